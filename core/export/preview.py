@@ -8,7 +8,8 @@ from ..geometry.views import cross_crest_wind, sun_azimuth
 from ..grid.directions import downwind
 from ..grid.filters import smoothstep
 from ..shading.colour import roof_colour
-from ..shading.constants import MAP_CLIFF_GRADIENTS, MAP_CLIFF_TINT, MAP_COVER_RANGE
+from ..shading.constants import CLIFF_TONE, COVER_RANGE
+from ..shading.cover import CLIFF_GRADIENTS
 from ..shading.palette import COVERING_DEPTH, DAMP_DARKENING, PALETTES
 from ..state.terrain import Terrain
 from ..util.arrays import Bytes, Floats
@@ -36,15 +37,11 @@ def _albedo(terrain: Terrain, stride: int, east: Floats, south: Floats) -> Float
     """Return the material's plain colours, without the noise that makes the exported maps so much slower."""
     palette, cells = PALETTES[terrain.recipe.look.palette], np.s_[::stride, ::stride]
     sand, plants, damp = (grid[cells][..., None] for grid in (terrain.sand, terrain.vegetation, terrain.moisture))
-    covered = smoothstep(sand, *(COVERING_DEPTH * limit for limit in MAP_COVER_RANGE))
+    covered = smoothstep(sand, *(COVERING_DEPTH * limit for limit in COVER_RANGE))
     layers = [(covered, palette.sand), (0.6 * plants**2, palette.plants)]
     colour = np.array(palette.ground, np.float32)
     if "ground" in terrain.outputs:
-        colour = colour * (
-            1
-            + smoothstep(np.hypot(east, south), *MAP_CLIFF_GRADIENTS)[..., None]
-            * (np.array(MAP_CLIFF_TINT, np.float32) - 1)
-        )
+        colour = colour * (1 + (CLIFF_TONE - 1) * smoothstep(np.hypot(east, south), *CLIFF_GRADIENTS)[..., None])
     for weight, layer in layers:
         colour = colour + weight * (np.array(layer, np.float32) - colour)
     if "obstacles" in terrain.outputs:

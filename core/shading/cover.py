@@ -13,11 +13,11 @@ from ..state.terrain_fields import zero_grid
 from ..util.arrays import Floats
 from . import constants
 from .attributes import shading_grids
-from .constants import MAP_CLIFF_GRADIENTS
 from .noise import FractalNoise
 from .normals import slopes
 from .palette import COVERING_DEPTH, PALETTES, Palette
 
+CLIFF_GRADIENTS = tuple(math.tan(math.radians(angle)) for angle in constants.CLIFF_ANGLES)
 _COARSE_SIDE = 256  # cells a side, for what varies over whole dunes
 _NOISES = {  # the size in metres, the roughness, and the stretch along the wind
     "broad": (130.0, 0.68, 1.0),
@@ -70,7 +70,7 @@ class ShadingContext:
         slope, fine = np.sqrt(east * east + north * north), noise["fine"]
         # Thin sand lies in wisps between the stones, so a dune has no hard outline.
         depth = terrain.sand[rows] * ramp(fine, 0.3, 0.7, 0.2, 1.7)
-        sand = smoothstep(depth, *(COVERING_DEPTH * limit for limit in constants.MAP_COVER_RANGE))
+        sand = smoothstep(depth, *(COVERING_DEPTH * limit for limit in constants.COVER_RANGE))
         damp, plants = terrain.moisture[rows], terrain.vegetation[rows]
         if damp.any():
             damp = damp * ramp(fine, 0.25, 0.75, 0.75, 1.2)
@@ -78,9 +78,9 @@ class ShadingContext:
                 sand *= 1 - smoothstep(damp, *constants.WATER_TABLE_RANGE)
         if plants.any():
             plants = np.clip(plants, 0, 1) * ramp(noise["wisps"] + 0.8 * fine, 0.7, 1.15, *constants.SCRUB_COVER)
-        angles = (terrain.recipe.sand.repose - margin for margin in reversed(constants.MAP_SLIP_FACE_RANGE))
+        angles = (terrain.recipe.sand.repose - margin for margin in reversed(constants.SLIP_FACE_RANGE))
         slip = smoothstep(slope, *(math.tan(math.radians(angle)) for angle in angles))
-        rock = smoothstep(slope + (fine - 0.5) * 0.5, *MAP_CLIFF_GRADIENTS)
+        rock = smoothstep(slope + (fine - 0.5) * 0.5, *CLIFF_GRADIENTS)
         return Cover(rows, east, north, sand, slip, rock, plants, damp, noise)
 
 
