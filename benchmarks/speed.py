@@ -70,13 +70,16 @@ def _fft_pair(grid: np.ndarray, workers: int) -> None:
 
 
 def finished_fields() -> None:
-    def add(preset: str) -> None:
-        bpy.ops.wm.read_homefile(use_empty=True)
+    def add(preset: str) -> float:
+        bpy.ops.wm.read_homefile(use_empty=True)  # not timed, as the peer's start is not
+        start = time.perf_counter()
         bpy.ops.sandsea.add(preset=preset, resolution=1024)  # type: ignore[attr-defined]
+        return time.perf_counter() - start
 
     presets_timed, rounds = ("transverse", "barchans"), []
     for _ in range(5):  # in turns, because a shared machine's speed drifts
-        rounds.append([ant_landscape_seconds() or 0, *(seconds(partial(add, preset), 2) for preset in presets_timed)])
+        peer = ant_landscape_seconds() or 0
+        rounds.append([peer, *(statistics.median(add(preset) for _ in range(3)) for preset in presets_timed)])
     peer, *times = np.median(rounds, axis=0)
     beside = f"A.N.T. Landscape: {peer:.1f} s" if peer else "A.N.T. Landscape is not installed"
     for preset, taken in zip(presets_timed, times, strict=True):

@@ -61,18 +61,24 @@ def _straighten(brinks: Brinks, shape: tuple[int, ...]) -> Brinks:
     index = np.full(np.add(shape, 2 * _FIT_RADIUS), -1, np.int32)
     index[brinks.rows + _FIT_RADIUS, brinks.columns + _FIT_RADIUS] = np.arange(len(brinks.rows))
     steps = np.mgrid[: 2 * _FIT_RADIUS + 1, : 2 * _FIT_RADIUS + 1].reshape(2, -1).T
-    neighbours = index[brinks.rows[:, None] + steps[:, 0], brinks.columns[:, None] + steps[:, 1]]
-    relative = steps - _FIT_RADIUS + brinks.offsets[neighbours] - brinks.offsets[:, None]
-    weights = (neighbours >= 0) * np.exp(-0.5 * (relative**2).sum(axis=-1) / _FIT_SIGMA**2)
-    weights /= weights.sum(axis=1, keepdims=True)
+    window = index[brinks.rows[:, None] + steps[:, 0], brinks.columns[:, None] + steps[:, 1]]
+    point, step = np.nonzero(window >= 0)  # of each pair of a point and a neighbour
+    neighbour = window[point, step]
+    relative = steps[step] - _FIT_RADIUS + brinks.offsets[neighbour] - brinks.offsets[point]
+    weights = np.exp(-0.5 * (relative**2).sum(axis=-1) / _FIT_SIGMA**2)
+    weights /= np.bincount(point, weights)[point]
 
-    centre = np.einsum("pn,pnx->px", weights, relative)
-    relative -= centre[:, None]
-    variances, axes = np.linalg.eigh(np.einsum("pn,pnx,pny->pxy", weights, relative, relative))
+    def mean(values: Doubles) -> Doubles:
+        return np.bincount(point, weights * values, len(brinks.rows)).astype(float)
+
+    centre = np.column_stack([mean(part) for part in relative.T])
+    down, across = (relative - centre[point]).T
+    covariance = [mean(product) for product in (down**2, down * across, down * across, across**2)]
+    variances, axes = np.linalg.eigh(np.column_stack(covariance).reshape(-1, 2, 2))
     normal, tangent = axes[..., 0], axes[..., 1]
-    along = np.einsum("pnx,px->pn", relative, tangent)
-    mean_height = (weights * brinks.heights[neighbours]).sum(axis=1)
-    slope = (weights * along * brinks.heights[neighbours]).sum(axis=1) / np.maximum(variances[:, 1], 1e-9)
+    along = down * tangent[point, 0] + across * tangent[point, 1]
+    mean_height = mean(brinks.heights[neighbour])
+    slope = mean(along * brinks.heights[neighbour]) / np.maximum(variances[:, 1], 1e-9)
 
     straight = (variances[:, 0] < _MAX_RESIDUAL) & (variances[:, 1] > 0.5)
     offsets = np.clip(brinks.offsets + normal * (centre * normal).sum(axis=1, keepdims=True), -MAX_OFFSET, MAX_OFFSET)

@@ -11,7 +11,7 @@ from ..state.terrain import Terrain
 from ..state.terrain_fields import zero_grid
 from ..util.arrays import Floats
 from ..util.threads import run_async
-from .labels import label_cells
+from .labels import label_cells, label_landforms
 from .refine import refine
 from .resample import OutputGrid, Resampler
 
@@ -26,6 +26,7 @@ def finish_terrain(bed: Bed, recipe: Recipe, ripples: RippleTile | None = None, 
     domain, geometry = recipe.domain, dune_geometry(recipe)
     ripple_result = run_async(lambda: ripples or ripple_tile(recipe.seed, recipe.ripples.wavelength))
     output_grid = OutputGrid.for_bed(bed, domain.shape, domain.cell_size, geometry.tan_repose, 0.5 * on_corners)
+    landforms = run_async(label_landforms, bed, output_grid, recipe.wind.direction)
     surface = refine(bed, output_grid, geometry.tan_repose)
     height = output_grid.trim(surface.height)
     resample = Resampler(bed.grid, output_grid, 1.0)
@@ -41,7 +42,7 @@ def finish_terrain(bed: Bed, recipe: Recipe, ripples: RippleTile | None = None, 
         cell_size=domain.cell_size,
         height=height,
         sand=output_grid.trim(surface.sand),
-        labels=output_grid.trim(label_cells(bed, output_grid, surface, recipe.wind.direction)),
+        labels=output_grid.trim(label_cells(landforms(), bed, output_grid, surface)),
         vegetation=plants,
         moisture=moisture,
         ripples=ripple_result(),

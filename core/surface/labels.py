@@ -20,11 +20,11 @@ _MIN_DUNE_DEPTH = 0.05  # bed cells of sand
 _BRINK_CONVEXITY = 0.04  # change of gradient per bed cell
 
 
-def label_cells(bed: Bed, output_grid: OutputGrid, surface: Surface, direction: float) -> Bytes:
-    """Return the `Label` of each cell of `surface`, the refined `bed`, under a wind from `direction`.
+def label_landforms(bed: Bed, output_grid: OutputGrid, direction: float) -> Bytes:
+    """Return each output cell's `Label` as interdune, stoss slope or crest, under a wind from `direction`.
 
-    Interdunes are bare, or low and level. Crests are high, and run from where the climb ends to the brink. All but slip
-    faces are judged on the bed, so that they are alike at any resolution.
+    Interdunes are bare, or low and level. Crests are high, and run from where the climb ends to the brink. They are
+    judged on the bed, so that they are alike at any resolution.
     """
     bed = without_obstacles(bed)
     window, model_cell = round(_WINDOW * bed.refinement), bed.grid.cell * bed.refinement
@@ -51,6 +51,12 @@ def label_cells(bed: Bed, output_grid: OutputGrid, surface: Surface, direction: 
     resample = Resampler(bed.grid, output_grid, 0.8)
     labels = np.where(resample(crest) > 0, np.uint8(Label.CREST), np.uint8(Label.STOSS))
     labels[resample(dune) <= 0] = Label.INTERDUNE
+    return labels
+
+
+def label_cells(landforms: Bytes, bed: Bed, output_grid: OutputGrid, surface: Surface) -> Bytes:
+    """Return the `landforms` with the slip faces, bare rock and obstacles of `surface`, the refined `bed`."""
+    labels, model_cell = landforms.copy(), bed.grid.cell * bed.refinement
     east, north = gradient(surface.height, output_grid.cell)
     labels[east * east + north * north > _SLIP_FACE_GRADIENT**2] = Label.SLIP_FACE
     if bed.scenery:

@@ -19,6 +19,7 @@ from ..recipe import Recipe, discretize, dune_geometry, wind_regime
 from ..state.bed import Bed, exposed_obstacles
 from ..state.regrid import mean_depth, with_mean_depth
 from ..util.arrays import Floats
+from ..util.threads import run_async
 from . import _trace_kernels
 
 FLOOR_DEPTH = 0.3  # cells of sand that hide what is under them
@@ -42,11 +43,12 @@ def add_traces(bed: Bed, recipe: Recipe) -> Bed:
     loose = bed.height - np.maximum(bed.ground, np.float32(geometry.water_table(recipe.climate.moisture) or -np.inf))
     coarse = Grid.covering(grid.extent, 4 * grid.cell)
     patches = Regridder(coarse, Grid(grid.shape, grid.cell)).smoothed(smooth_noise(rng, coarse, *[14 * grid.cell] * 2))
+    streak_noise = run_async(smooth_noise, rng, grid, 9 * grid.cell, 1.6 * grid.cell, direction)
     clear = 1 - blur(exposed_obstacles(bed).astype(np.float32), 2.0) if bed.obstacles is not None else np.float32(1)
     clear = smoothstep(np.asarray(clear), 0.9, 1.0)
     if bed.is_denoised and not bed.scenery:  # on the cells of the model itself, the blur would flatten whole dunes
         bed = _with_gentle_toes(bed, loose)
-    streaks = smooth_noise(rng, grid, 9 * grid.cell, 1.6 * grid.cell, direction)
+    streaks = streak_noise()
 
     if not (bed.scenery and bed.scenery.rock):
         relief = _arcs(rng, bed, geometry.facing, geometry.spacing) * smoothstep(patches, -1.8, 0.4)

@@ -84,7 +84,7 @@ def _record_terrain(obj: Any, result: TerrainResult, asked: str) -> None:
         settings.load_from_recipe(group, settings.parse_recipe(group.asked).replace(years))
     group.built, group.among, group.scenery_checksum = asked, result.scenery_digest, result.scenery_checksum
     group.fingerprint = "" if result.was_resumed else mesh.fingerprint(obj.data)
-    edits.remember_surface(obj.data)
+    edits.remember_surface(obj.data, result.mesh)
     coordinates.remember_shape(obj.data)
     upgrade_materials()
     update_viewport_resolution(obj)

@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 
 from ...core.tasks.inputs import PAINTS
+from ...core.tasks.results import MeshArrays
 from ..util import mesh
 from . import obstacles, proxy_modifiers, terrain_summary
 
 _SURFACE = "sandsea_surface_checksum"  # a custom property of the mesh
 
 
-def remember_surface(data: Any) -> None:
-    """Record a new mesh's faces, UVs and sharp edges, so that changes to them are noticed."""
-    data[_SURFACE] = _surface_checksum(data)
+def remember_surface(data: Any, arrays: MeshArrays) -> None:
+    """Record the faces, UVs and sharp edges of a mesh just made from `arrays`, so that changes to them are noticed."""
+    data[_SURFACE] = _describe_surface(data, [arrays["UVMap"], arrays["sharp_edge"]])
 
 
 def lost_on_rebuild(obj: Any) -> list[str]:
@@ -47,13 +48,18 @@ def edit_fingerprint(obj: Any) -> str:
 
 def _surface_checksum(data: Any) -> str:
     """Return a text that changes with the mesh's faces, UVs and sharp edges."""
-    sums = [len(data.polygons), len(data.edges)]
+    layers = []
     for name, kind, field, dtype, width in (
         ("UVMap", "FLOAT2", "vector", np.float32, 2),
         ("sharp_edge", "BOOLEAN", "value", np.bool_, 1),
     ):
         if (layer := data.attributes.get(name)) and layer.data_type == kind:
-            sums.append(_checksum(mesh.read_attribute(data, name, field, width, dtype)))
+            layers.append(mesh.read_attribute(data, name, field, width, dtype))
+    return _describe_surface(data, layers)
+
+
+def _describe_surface(data: Any, layers: list[np.ndarray]) -> str:
+    sums = [len(data.polygons), len(data.edges), *map(_checksum, layers)]
     return repr([total for total in sums if total])
 
 
