@@ -18,6 +18,10 @@ from .placement import poisson_disc_mask
 _PLINTH_SHARE = 0.55  # of a dune's height; the crest is the rest
 _CREST_GRADIENT = 0.5  # of a crest's flanks at the top, beyond that of the plinth
 _LINEAR_GAIN = 1.14  # makes up for the height that ridges lose where they fork, taper and meander
+# Giant linear dunes are whalebacks: round, lopsided bodies that carry short crests en echelon.
+_GIANT_HEIGHTS = (30.0, 65.0)  # m, between which they become so
+_WHALEBACK_WIDTH, _WHALEBACK_SHARE, _WHALEBACK_SKEW, _WHALEBACK_GAIN = 21.0, 0.76, 0.22, 1.03
+_ECHELON_LENGTH, _ECHELON_SWING = 0.8, 0.45  # of a crest: spacings along the ridge, and half widths to each side
 _ARMS = (4, 7)  # of a star: the fewest, and one more than the most
 _ARM_LENGTHS = (0.9, 1.6)  # in the plinth's radius
 _TRIES = 30  # at placing each star
@@ -36,13 +40,23 @@ def lay_out_linear(recipe: Recipe, grid: Grid, rng: np.random.Generator) -> Floa
     kept = plinth_cover("linear", height, spacing, geometry.supply) / plinth_cover("linear", height, spacing, 1)
     edge = float(np.quantile(presence[::4, ::4], 1 - kept))
     size = smoothstep(presence, edge - 0.5, edge + 0.3) * (0.35 + 0.65 * np.tanh(2 * np.abs(wave)))
-    half_width = min(PLINTH_WIDTH["linear"] / 2 * height, 0.5 * spacing) * np.maximum(size, 0.3)
-    plinth = _plinth(np.abs(offset) / half_width)
+    giant = float(smoothstep(np.array(height), *_GIANT_HEIGHTS))
+    width = PLINTH_WIDTH["linear"] + giant * (_WHALEBACK_WIDTH - PLINTH_WIDTH["linear"])
+    share = _PLINTH_SHARE + giant * (_WHALEBACK_SHARE - _PLINTH_SHARE)
+    half_width = min(width / 2 * height, 0.5 * spacing) * np.maximum(size, 0.3)
 
     meander = smooth_noise(rng, grid, 0.4 * spacing, 1.9 * height, facing) * np.float32(1.5 * dunes.sinuosity * height)
     peaks = np.exp(np.float32(0.5 * dunes.variation) * smooth_noise(rng, grid, 0.4 * spacing, 2 * height, facing))
-    crest = _crest(np.abs(offset - meander), (1 - _PLINTH_SHARE) * height * size * peaks) * smoothstep(plinth, 0, 0.3)
-    sand = np.float32(_LINEAR_GAIN) * (_PLINTH_SHARE * height * size * plinth + crest)
+    plinth, crest_height = _plinth(np.abs(offset) / half_width), (1 - share) * height * size * peaks
+    crest = _crest(np.abs(offset - meander), crest_height)
+    if giant:
+        body = _whaleback(offset / half_width, smooth_noise(rng, grid, 0.2 * spacing, 0.12 * spacing, facing))
+        along = np.angle(ridge_wave(rng, grid, _ECHELON_LENGTH * spacing, facing + 90, 0.8)) / np.float32(np.pi)
+        line = (_ECHELON_SWING * along - _WHALEBACK_SKEW) * half_width + meander / 3
+        echelon = _crest(np.abs(offset - line) / 2, crest_height * (1 - along**2))
+        plinth, crest = plinth + giant * (body - plinth), crest + giant * (echelon - crest)
+    sand = share * height * size * plinth + crest * smoothstep(plinth, 0, 0.3)
+    sand *= np.float32(_LINEAR_GAIN + giant * (_WHALEBACK_GAIN - _LINEAR_GAIN))
     return FieldEnvelope(recipe, grid).apply(sand + np.float32(geometry.sheet_depth))
 
 
@@ -80,6 +94,12 @@ def _star(patch: Patch, rng: np.random.Generator, height: float, radius: float, 
         crests = np.maximum(crests, _crest(distance, (1 - _PLINTH_SHARE) * height * taper))
         lobes = np.maximum(lobes, _plinth(np.hypot(share, distance / (0.6 * radius))))
     return _PLINTH_SHARE * height * lobes + crests
+
+
+def _whaleback(across: Floats, lobes: Floats) -> Floats:
+    """Return a whaleback's profile, about 1 on top. `across` is -1 and 1 at its feet; the noise `lobes` swells it."""
+    across = np.clip(across * (1 + np.float32(0.08) * lobes), -1, 1)
+    return smoothstep(np.abs(across + _WHALEBACK_SKEW * (1 - across**2)), 1.0, 0.3) * (1 + np.float32(0.09) * lobes)
 
 
 def _plinth(distance: Floats) -> Floats:

@@ -26,7 +26,7 @@ _MAX_SUBDIVISIONS = 9  # halvings of a cell
 
 _BRINK = "brink"  # an attribute: 1 on a brink, falling to 0 a cell away
 _COARSE_FACE, _COARSE_REACH = 0.27, 9.0  # m across the faces that carry tongues, and their radius in that of ripples
-_BRINK_REACH = 6.0  # in the radius of those faces
+_BRINK_REACH = 6.0  # in the radius of those faces, on cells of 1 m or less; larger cells cost more, and reach less far
 _KINKS = ((3.0, 0.06), (0.6, 0.06))  # m: the length of a brink's bends and their size, on the whole field and nearby
 _ROUNDING = 10  # passes of blur over the subdivided faces
 _SLUMP_LENGTH, _SLUMP_DEPTH, _STRETCH_LENGTH = 0.8, 0.05, 9.0  # m
@@ -101,11 +101,13 @@ def _subdivided_disc(graph: Graph, inputs: Sockets, is_first: bool = False) -> S
     near = graph.math("LESS_THAN", distance, graph.sum(radius, (cell, 1.0)))
     mesh = inputs["Mesh"]
     if is_first:
+        arms = graph.math("MAXIMUM", graph.math("DIVIDE", _BRINK_REACH, graph.math("MAXIMUM", cell, 1)), 1)
+        reach = graph.product(radius, arms)
         # Taken before the mesh is cut, or the normals would change along the cut.
-        is_near = graph.math("LESS_THAN", distance, graph.sum(graph.product(radius, _BRINK_REACH), (cell, 3.0)))
+        is_near = graph.math("LESS_THAN", distance, graph.sum(reach, (cell, 3.0)))
         normal = graph.scale(graph.output("GeometryNodeInputNormal"), graph.product(is_near, _is_smooth(graph)))
         mesh = store_attribute(graph, mesh, REST_NORMAL, normal, "FLOAT_VECTOR")
-        is_within = graph.math("LESS_THAN", distance, graph.product(radius, _BRINK_REACH))
+        is_within = graph.math("LESS_THAN", distance, reach)
         on_brink = graph.output("GeometryNodeFieldOnDomain", {0: _on_brink(graph)})
         near = graph.math("MAXIMUM", near, graph.product(on_brink, is_within))
     parts = graph.node("GeometryNodeSeparateGeometry", {0: mesh, "Selection": near}, domain="FACE").outputs
@@ -115,7 +117,6 @@ def _subdivided_disc(graph: Graph, inputs: Sockets, is_first: bool = False) -> S
         is_missing = graph.math("LESS_THAN", graph.vector_to_scalar("LENGTH", stored), 0.5)
         normal = graph.vector_sum(stored, (graph.output("GeometryNodeInputNormal"), is_missing))
         disc = store_attribute(graph, disc, REST_NORMAL, normal, "FLOAT_VECTOR", "CORNER")
-        reach = graph.product(radius, _BRINK_REACH)
         fade = graph.smoothstep(distance, graph.product(reach, 0.6), graph.sum(reach, (cell, -2)), 1.0, 0.0)
         disc = store_attribute(graph, disc, _BRINK, graph.product(_on_brink(graph), fade), "FLOAT")
     return {

@@ -51,10 +51,10 @@ def main_relief(
     strength = graph.smoothstep(graph.split(warp)["Z"], -0.25, 0.15, 0.75, 1.25)
     if not is_even:
         broad = smooth_noise(graph, graph.vector("MULTIPLY", position, (0.6, 1, 0)), 130.0)
-        position = graph.vector_sum(position, (broad, (62, 70, 0)))
+        position = graph.vector_sum(position, (broad, (36, 70, 0)))
         patches = graph.sum(graph.split(broad)["Z"], (graph.split(warp)["Z"], 0.8))
-        strength = graph.smoothstep(patches, -0.2, 0.2, 0.2, 1.05)
-    position = graph.vector_sum(position, (warp, (11, 26, 0) if is_even else (17, 26, 0)), (travel, (-1, 0, 0)))
+        strength = graph.smoothstep(patches, -0.26, 0.2, 0.35, 1.0)
+    position = graph.vector_sum(position, (warp, (11, 26, 0)), (travel, (-1, 0, 0)))
     return graph.scale(_relief(graph, image, count, position), strength)
 
 

@@ -9,6 +9,7 @@ from sandsea.core.analysis.morphometry import morphometry
 from sandsea.core.analysis.texture import measure_texture
 from sandsea.core.grid.directions import downwind
 from sandsea.core.grid.filters import blur, gradient
+from sandsea.core.grid.relief import ridge_height
 from sandsea.core.layouts import lay_out
 from scipy import ndimage
 
@@ -64,6 +65,13 @@ def test_linear_and_star_dunes_stand_on_plinths_and_are_steep_near_the_top(terra
     plinths, tops, faces = (level > 0.1) & (level < 0.4), level > 0.65, field.labels == Label.SLIP_FACE
     assert 5 <= np.median(flanks[plinths]) <= 15
     assert faces[tops].mean() > max(0.2, 4 * faces[plinths].mean())
+
+
+def test_giant_linear_dunes_are_broad_whalebacks_of_the_asked_height(terrain):
+    sizes = {"dunes_height": 64, "dunes_spacing": 2100, "domain_size": 6300, "domain_resolution": 210}
+    field = terrain("linear", seed=6, wind_direction=0, **sizes)
+    assert ridge_height(field.height, 90, min_spacing=35) == pytest.approx(64, rel=0.2)
+    assert np.mean(field.sand > 32) > 0.2  # a ridge of the narrow kind has half as much
 
 
 def test_a_sand_sea_changes_from_region_to_region(recipe):
