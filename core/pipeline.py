@@ -4,9 +4,11 @@ import logging
 from collections.abc import Callable, Iterator
 
 from . import layouts, models
+from .layouts.scenery import within_limits
 from .models.checkpoint import Checkpoint
+from .placed.compose import add_placed
 from .recipe import Recipe, discretize, dune_geometry, wind_regime
-from .recipe.geometry import wind_contradiction
+from .recipe.geometry import is_patch, wind_contradiction
 from .recipe.memory import check_memory
 from .state.bed import Bed
 from .state.terrain import Terrain
@@ -35,7 +37,7 @@ def run(recipe: Recipe, progress: Progress, on_corners: bool = False, checkpoint
             *_, model = evolve(bed, recipe, _PROGRESS_REPORTS, progress)
         bed = add_small_forms(model.bed(), recipe, progress)
         progress("Finishing the surface", 0.85)
-        terrain = finish_terrain(bed, recipe, on_corners=on_corners)
+        terrain = add_placed(finish_terrain(bed, recipe, on_corners=on_corners), on_corners=on_corners)
     progress("Done", 1.0)
     for warning in diagnose(terrain):
         logging.getLogger("sandsea").warning(warning)
@@ -54,14 +56,14 @@ def add_small_forms(
     `on_level` is called with each bed on which a level is about to grow. `years` have passed, if not all the recipe's.
     """
     if recipe.evolution.model != "flux":
-        return bed
+        return within_limits(bed, recipe) if discretize(recipe).years else bed
     from .models.flux.small_dunes import grow_small_dunes  # as in `models.start`, only this model's users load it
 
     def report(fraction: float) -> None:
         progress("Growing small dunes", _EVOLVED + (0.85 - _EVOLVED) * fraction)
 
     years = discretize(recipe).years if years is None else years
-    return add_traces(grow_small_dunes(bed, recipe, years, report, on_level), recipe)
+    return within_limits(add_traces(grow_small_dunes(bed, recipe, years, report, on_level), recipe), recipe)
 
 
 def resolve_years(recipe: Recipe) -> Recipe:
@@ -75,6 +77,8 @@ def resolve_years(recipe: Recipe) -> Recipe:
 def diagnose(terrain: Terrain) -> Iterator[str]:
     """Yield warnings about a terrain that is probably not what was wanted, such as one where no sand moved."""
     recipe, regime = terrain.recipe, wind_regime(terrain.recipe)
+    if is_patch(recipe):
+        return
     if recipe.evolution.model != "none" and not any(regime.fluxes):
         yield f"No sand moved: the wind never passes the threshold of {regime.transport.threshold:.3g} m/s."
     elif dune_geometry(recipe).kind == "flat" and recipe.climate.moisture == 1 and recipe.evolution.model != "none":

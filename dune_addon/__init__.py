@@ -15,7 +15,7 @@ _cleanup = contextlib.ExitStack()
 def register() -> None:
     """Register the add-on. If a step fails, the others are undone, as a leftover class hangs Blender at exit."""
     with contextlib.ExitStack() as steps:
-        for kind in (settings.Wind, settings.Settings, *operators.CLASSES, *ui.CLASSES):
+        for kind in (settings.Wind, settings.Line, settings.Burial, settings.Settings, *operators.CLASSES, *ui.CLASSES):
             bpy.utils.register_class(kind)
             steps.callback(bpy.utils.unregister_class, kind)
         bpy.types.Object.sandsea = props.PointerProperty(type=settings.Settings)  # type: ignore[attr-defined]

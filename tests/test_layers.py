@@ -7,8 +7,8 @@ import importlib.util
 import pytest
 
 # Each may import only those before it.
-CORE = """util worker grid files wind recipe ripples obstacles state surface layouts models pipeline analysis shading
-geometry raytrace export batch validation tasks"""
+CORE = """util worker grid files wind recipe ripples obstacles state surface layouts models placed pipeline analysis
+shading geometry raytrace export batch validation tasks"""
 ADDON = "util properties materials scene runtime operators ui export batch"
 LAYERS = [
     *(f"core.{name}" for name in CORE.split()),

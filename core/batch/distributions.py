@@ -41,10 +41,11 @@ def parse_template(key: str, value: Any, parameter: Parameter) -> Any:
     """Validate a job's value, and return its template: a constant, a Variable, or lists and tables of those."""
     if isinstance(value, Mapping):
         return _parse_table(key, value, parameter)
-    if not isinstance(value, list) or not value or _is_constant(value, parameter):
+    if not isinstance(value, list) or not value or parameter.is_line or _is_constant(value, parameter):
         return _parse_constant(key, value, parameter)
     if parameter.rows and all(isinstance(row, Mapping) for row in value):
-        parameter.check(key, [{} for _ in value])
+        lines = [name for name, column in parameters_of(parameter.rows).items() if column.is_line]
+        parameter.check(key, [{name: [[0, 0], [1, 0]] for name in lines if name in row} for row in value])
         return [_parse_row(f"{key}[{number}]", row, parameter) for number, row in enumerate(value, start=1)]
     if (parameter.axes or parameter.pair) and any(isinstance(part, Mapping) for part in value):
         scalar = dataclasses.replace(parameter, axes=(), pair=False)

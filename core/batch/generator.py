@@ -15,6 +15,7 @@ from ..analysis.report import measure_terrain
 from ..files import images
 from ..geometry.views import TerrainSummary
 from ..pipeline import add_small_forms, diagnose
+from ..placed.compose import add_placed
 from ..raytrace.renderer import ShadedRenderer
 from ..raytrace.world import World
 from ..recipe import Recipe, discretize
@@ -67,7 +68,7 @@ class _Simulation:
         self._frame: SimulationFrame | None = None
 
     def _finish(self, recipe: Recipe, ripples: RippleTile | None) -> Terrain:
-        return finish_terrain(add_small_forms(self._model.bed(), recipe), recipe, ripples)
+        return add_placed(finish_terrain(add_small_forms(self._model.bed(), recipe), recipe, ripples))
 
     def advance_to(self, number: int) -> SimulationFrame:
         """Run the model on to this frame, which must not be an earlier one, and return the frame."""

@@ -12,7 +12,7 @@ from ..files.heightmaps import read_heightmap
 from ..recipe import PARAMETERS, SECTIONS, presets
 from ..recipe.keys import unknown_key_message
 from ..recipe.recipe import FORMAT as RECIPE_FORMAT
-from ..recipe.recipe import HEIGHTMAP_KEYS, PATH_KEYS, merge_recipe, read_recipe_values
+from ..recipe.recipe import HEIGHTMAP_KEYS, PATH_KEYS, merge_recipe, read_recipe_values, with_prop_paths
 from ..recipe.toml import flatten, parse
 from ..util.errors import InputError, suggest
 from ..util.text import detect_encoding, read_text
@@ -143,7 +143,9 @@ def _map_paths(values: Mapping[str, Any], function: Callable[[str], str]) -> dic
             return {name: mapped(part) for name, part in value.items()}
         return function(value) if isinstance(value, str) and value else value
 
-    return {key: mapped(value) if key in PATH_KEYS else value for key, value in values.items()}
+    return with_prop_paths(
+        {key: mapped(value) if key in PATH_KEYS else value for key, value in values.items()}, function
+    )
 
 
 def _check_heightmap(name: str) -> str:

@@ -38,7 +38,7 @@ class Source:
     def __init__(self, recipe: Recipe, resolution_is_explicit: bool = False) -> None:
         self.recipe, self.resolution_is_explicit = recipe, resolution_is_explicit
         self.extent, self.cells = recipe.domain.extent, recipe.domain.resolution
-        self.has_obstacles = bool(recipe.obstacles or recipe.ground.obstacle_map)
+        self.has_obstacles = bool(recipe.obstacles or recipe.props or recipe.ground.obstacle_map)
         self.palette: Palette = PALETTES[recipe.look.palette]
 
     def shape(self, cells: int) -> Shape:

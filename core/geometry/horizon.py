@@ -10,6 +10,7 @@ from ..util.arrays import Doubles, Floats, Ints
 # All tuned.
 _STRETCH, _SHEAR = (0.8, 1.25), (-0.35, 0.35)  # ranges for the distant copies
 _HORIZON = 18  # field lengths
+_MIN_TILE, _PATCH_HORIZON = 50.0, 4000.0  # m: the shortest field that is copied, and the horizon of a shorter one
 _MAX_COPIES = 100  # on each side
 _RINGS = 22  # of the apron's vertices
 _FIRST_RING = 0.004  # field lengths from the edge
@@ -19,7 +20,12 @@ _DECAY_LENGTH = 0.45  # field lengths over which the apron's difference from the
 
 def horizon_distance(extent: Sequence[float]) -> float:
     """Return the distance in metres to the outer edge of the copies or the apron."""
-    return _HORIZON * max(extent)
+    return _HORIZON * max(extent) if max(extent) >= _MIN_TILE else _PATCH_HORIZON
+
+
+def is_repeated(tiles: bool, extent: Sequence[float]) -> bool:
+    """Return whether copies of a field surround it. Those of a very small one would not reach the horizon."""
+    return bool(tiles) and max(extent) >= _MIN_TILE
 
 
 def copy_counts(extent: Sequence[float]) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """A mesh as flat arrays, named after the Blender attributes that they fill."""
 
+import dataclasses
 from collections.abc import Mapping
 
 import numpy as np
@@ -14,7 +15,9 @@ from ..util.threads import run_async
 from . import FACE_STARTS
 from .vertex_grid import VertexGrid, add_border, build_topology, vertex_grid
 
-_TUCK_DEPTH = 0.05  # m; tuned
+# All tuned.
+_TUCK_DEPTH = 0.05  # m
+_EDGE_BLUR, _EDGE_THINNING = 1.8, 5.0  # cells; and e-foldings of the depth across the blurred edge
 
 
 def mesh_arrays(
@@ -41,11 +44,25 @@ def terrain_mesh(terrain: Terrain, tucked: bool = False) -> dict[str, np.ndarray
     """
     ground, height = terrain.outputs.get("ground", terrain.height - terrain.sand), terrain.height
     terrain = with_sand_under_obstacles(terrain)
-    layers = run_async(_point_attributes, terrain, ground)
     if tucked:
-        sag = np.abs(ndimage.laplace(ground, mode="nearest"))  # by which a grid can miss the mesh between its samples
-        height = height - (_TUCK_DEPTH + ndimage.maximum_filter(sag, 3)) * smoothstep(terrain.sand, COVERING_DEPTH, 0)
+        height, sand = _fitted_to_ground_mesh(height, terrain.sand, ground)
+        terrain = dataclasses.replace(terrain, sand=sand)
+    layers = run_async(_point_attributes, terrain, ground)
     return mesh_arrays(vertex_grid(height, terrain.cell_size, terrain.tiles), terrain.extent, {}) | layers()
+
+
+def _fitted_to_ground_mesh(height: Floats, sand: Floats, ground: Floats) -> tuple[Floats, Floats]:
+    """Return heights that dive under the ground beyond the sand, and a depth of sand that thins out before they do.
+
+    Both follow a blurred outline, so the grid's steps do not show. The material fades out where the sand is thin.
+    """
+    cover = ndimage.gaussian_filter(smoothstep(sand, 0, COVERING_DEPTH), _EDGE_BLUR, mode="nearest")
+    sag = np.abs(ndimage.laplace(ground, mode="nearest"))  # by which a grid can miss the mesh between its samples
+    gap = _TUCK_DEPTH + ndimage.maximum_filter(sag, 3)
+    lift = np.maximum(gap - sand, 0) - (gap + np.maximum(gap, sand)) * smoothstep(cover, 0.25, 0.0)
+    thinned = np.float32(COVERING_DEPTH) * np.exp(_EDGE_THINNING * (cover - 0.6)) * smoothstep(cover, 0.2, 0.4)
+    thinned = np.minimum(thinned, ndimage.gaussian_filter(sand, _EDGE_BLUR, mode="nearest"))
+    return height + lift, thinned + smoothstep(cover, 0.9, 1.0) * (sand - thinned)
 
 
 def _point_attributes(terrain: Terrain, ground: Floats) -> dict[str, np.ndarray]:

@@ -29,6 +29,11 @@ class SampleGrid:
         indices[..., 1] = self.shape[1] / 2 - 0.5 + self.shift + points[..., 0] / np.float64(self.step[1])
         return indices
 
+    def coordinates(self) -> tuple[Doubles, Doubles]:
+        """Return the metres east of each column as a row vector, and the metres north of each row as a column."""
+        rows, columns = (np.arange(side) + 0.5 - self.shift - side / 2 for side in self.shape)
+        return columns[None, :] * self.step[1], -rows[:, None] * self.step[0]
+
     def indices_in(self, other: "SampleGrid", axis: int) -> Doubles:
         """Return this grid's rows (axis 0) or columns (axis 1) as fractional indices of `other`."""
         offsets = np.arange(self.shape[axis]) + 0.5 - self.shift - self.shape[axis] / 2

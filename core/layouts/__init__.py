@@ -12,6 +12,7 @@ import numpy as np
 from ..grid.grid import Grid
 from ..grid.noise import random_stream
 from ..recipe import Recipe, discretize, dune_geometry
+from ..recipe.geometry import is_patch
 from ..recipe.sections import SIZED_BY_HEIGHT
 from ..state.bed import Bed
 from ..util.arrays import Floats
@@ -43,7 +44,7 @@ def lay_out(
     )
     while np.prod(grid.shape) > max_cells:
         grid = grid.halved()
-    has_regions = recipe.dunes.regions and recipe.dunes.layout in SIZED_BY_HEIGHT
+    has_regions = recipe.dunes.regions and recipe.dunes.layout in SIZED_BY_HEIGHT and not is_patch(recipe)
     layout = functools.partial(lay_out_regions, lay_out=_lay_out_kind) if has_regions else _lay_out_kind
     bed = initial_bed.build_bed(recipe, grid, layout(recipe, grid, random_stream(recipe.seed, "layout")))
     recipe_has_scenery = recipe.obstacles or recipe.ground.heightmap or recipe.ground.obstacle_map

@@ -5,19 +5,27 @@ import math
 import numpy as np
 
 from ..grid.grid import Grid
+from ..grid.noise import smooth_noise
 from ..grid.patch import Patch
 from ..recipe import Recipe, dune_geometry
+from ..recipe.geometry import is_patch
 from ..util.arrays import Floats
 from . import placement
 from .envelope import FieldEnvelope
 
 _HEIGHT_PER_WIDTH = 0.165  # of a cone
+_SWELL = 0.008  # of a patch's length
 _CONES = 5  # the cones of one heap; their scatter makes each dune grow its own way
 
 
-def lay_out_flat(recipe: Recipe, grid: Grid, _rng: np.random.Generator) -> Floats:
-    """Return the depth of a level sheet of sand, from which a model grows its own dunes."""
-    return FieldEnvelope(recipe, grid).share_at(grid.cell_centres()) * np.float32(dune_geometry(recipe).mean_depth)
+def lay_out_flat(recipe: Recipe, grid: Grid, rng: np.random.Generator) -> Floats:
+    """Return the depth of a level sheet of sand, from which a model grows its own dunes. A patch swells gently."""
+    sheet = FieldEnvelope(recipe, grid).share_at(grid.cell_centres()) * np.float32(dune_geometry(recipe).mean_depth)
+    if not is_patch(recipe):
+        return sheet
+    size = max(recipe.domain.extent)
+    swell = smooth_noise(rng, grid, 0.16 * size, 0.22 * size, recipe.wind.direction) * np.float32(_SWELL * size)
+    return sheet + np.clip(swell, -sheet, sheet)
 
 
 def lay_out_heaps(recipe: Recipe, grid: Grid, rng: np.random.Generator) -> Floats:

@@ -7,6 +7,7 @@ from ..grid.grid import Grid
 from ..grid.noise import random_stream, smooth_noise
 from ..grid.patch import Patch
 from ..recipe import Recipe, dune_geometry
+from ..recipe.geometry import is_patch
 from ..state.bed import Bed
 from ..surface.avalanche import relax_to_repose
 from ..util.arrays import Floats
@@ -21,7 +22,8 @@ _BARE_DUNE = 0.04  # heights of loose dune on which nothing has yet taken root
 
 def build_bed(recipe: Recipe, grid: Grid, dunes: Floats) -> Bed:
     """Return a bed with the sand `dunes`, on the recipe's ground and draa, under its ceiling and with its plants."""
-    sand = _limit_to_ceiling(_add_draa(recipe, grid, dunes) if recipe.draa.height else dunes, recipe.climate.ceiling)
+    has_draa = recipe.draa.height and not is_patch(recipe)
+    sand = _limit_to_ceiling(_add_draa(recipe, grid, dunes) if has_draa else dunes, recipe.climate.ceiling)
     ground, cell, tan_repose = _hard_ground(recipe, grid, sand), np.float32(grid.cell), dune_geometry(recipe).tan_repose
     if np.hypot(*gradient(sand, grid.cell)).max() > _TOO_STEEP * tan_repose:  # as at the margin of a deep sheet
         sand = np.maximum(relax_to_repose((ground + sand) / cell, ground / cell, tan_repose) * cell - ground, 0)
@@ -60,7 +62,7 @@ def _add_draa(recipe: Recipe, grid: Grid, dunes: Floats) -> Floats:
 def _hard_ground(recipe: Recipe, grid: Grid, sand: Floats) -> Floats:
     """Return the height of the hard ground: broad undulations, deflated where it is bare of sand."""
     ground, geometry = np.zeros(grid.shape, np.float32), dune_geometry(recipe)
-    if recipe.ground.relief:
+    if recipe.ground.relief and not is_patch(recipe):
         size = _UNDULATION * max(geometry.spacing, 10 * recipe.ground.relief)
         rng = random_stream(recipe.seed, "ground")
         waves = smooth_noise(rng, grid, size, size) + 0.15 * smooth_noise(rng, grid, size / 4, size / 4)

@@ -8,11 +8,13 @@ import numpy as np
 from scipy import ndimage
 
 from ..grid.filters import smoothstep
+from ..grid.noise import random_stream, smooth_noise
 from ..grid.sample_grid import SampleGrid
 from ..obstacles.bedrock import Bedrock, HeightmapBedrock, MeshBedrock, periodic_datum
 from ..obstacles.scenery import Scenery, obstacle_triangles
 from ..recipe import Recipe, dune_geometry
 from ..recipe.geometry import DuneGeometry
+from ..recipe.parameters import AUTO
 from ..state.bed import Bed, with_obstacles
 from ..surface.avalanche import relax_to_repose
 from ..util.arrays import Floats
@@ -22,6 +24,8 @@ _CLIMBABLE = (math.tan(math.radians(27)), math.tan(math.radians(11)))  # dunes f
 _HOLLOW_SCALES = (0.08, 0.3)  # spacings over which hollows are judged
 _FILL_SHARE = {"flat": 0.6, "transverse": 0.25}  # of the sand, moved into hollows; lone dunes keep more of theirs
 _LONE_FILL_SHARE = 0.15
+_THINNING, _RAGGEDNESS = 0.55, 0.25  # of a limit: where the sand begins to thin, and by how much its edge wanders
+_SLOPE_SCALE = 0.05  # spacings over which the ground's slope is judged
 _MAX_GAIN = 1.25  # on the dunes that remain; ground that is mostly cliff just holds less sand
 
 
@@ -40,7 +44,27 @@ def add_scenery(bed: Bed, recipe: Recipe, ground: Floats | None = None, obstacle
         bed = dataclasses.replace(bed, ground=floor, sand=np.maximum(relaxed - floor / cell, 0) * cell)
     triangles = obstacle_triangles(recipe, samples, bed.ground + datum, bed.height + datum)
     scenery = Scenery(samples, rock, heights, datum, triangles, triangles[:0] if obstacles is None else obstacles)
-    return with_obstacles(dataclasses.replace(bed, scenery=scenery))
+    return with_obstacles(within_limits(dataclasses.replace(bed, scenery=scenery), recipe))
+
+
+def within_limits(bed: Bed, recipe: Recipe) -> Bed:
+    """Return the bed with its sand thinned out toward `sand.max_altitude` and `sand.max_slope`, on a ragged edge."""
+    altitude, slope, grid = recipe.sand.max_altitude, recipe.sand.max_slope, bed.grid
+    if not (bed.scenery and bed.scenery.rock) or altitude == slope == AUTO:
+        return bed
+    rock, spacing, rng = bed.scenery.rock_heights, dune_geometry(recipe).spacing, random_stream(recipe.seed, "limits")
+    tongues = smooth_noise(rng, grid, 0.6 * spacing, 0.2 * spacing, recipe.wind.direction)
+    # It never exceeds 1, so that no sand lies beyond a limit.
+    reach, kept = 1 - np.float32(_RAGGEDNESS) * smoothstep(tongues, -1.5, 1.5), np.ones(grid.shape, np.float32)
+    if altitude != AUTO:
+        kept *= smoothstep((rock - rock[grid.window].min()) / (np.float32(altitude) * reach), 1.0, _THINNING)
+    if slope != AUTO:
+        smooth = ndimage.gaussian_filter(rock, _SLOPE_SCALE * spacing / grid.cell, mode="nearest")
+        steepness = np.hypot(*np.gradient(smooth, grid.cell)) / np.float32(math.tan(math.radians(slope)))
+        kept *= smoothstep(
+            ndimage.gaussian_filter(steepness, _SLOPE_SCALE * spacing / grid.cell) / reach, 1.0, _THINNING
+        )
+    return dataclasses.replace(bed, sand=bed.sand * kept)
 
 
 def _drape(sand: Floats, rock: Floats, cell: float, geometry: DuneGeometry) -> Floats:

@@ -8,6 +8,7 @@ import importlib
 from typing import Protocol
 
 from ..recipe import Recipe
+from ..recipe.geometry import is_patch
 from ..state.bed import Bed
 
 
@@ -23,5 +24,6 @@ class Model(Protocol):
 
 def start(bed: Bed, recipe: Recipe) -> Model:
     """Start the recipe's model on a bed. Only that model is imported, since each has kernels to load."""
-    module = importlib.import_module(f".{recipe.evolution.model.replace('-', '_')}.model", __name__)
+    name = "none" if is_patch(recipe) else recipe.evolution.model
+    module = importlib.import_module(f".{name.replace('-', '_')}.model", __name__)
     return module.start(bed, recipe)

@@ -37,6 +37,18 @@ def solid_tops(triangles: Floats, samples: SampleGrid, surface: Floats | None = 
     return np.where(thin, np.maximum(top, edge_top), top)
 
 
+def cross_section(triangles: Floats, samples: SampleGrid, level: float) -> Mask:
+    """Return the samples that lie on or inside the outlines in which a level plane cuts the triangles."""
+    is_above = triangles[..., 2] > level
+    corners = triangles[is_above.any(axis=1) & ~is_above.all(axis=1)]
+    following = np.roll(corners, -1, axis=1)
+    is_cut = (corners[..., 2] > level) != (following[..., 2] > level)  # two sides of each triangle
+    start, end = corners[is_cut], following[is_cut]
+    ends = (start + (end - start) * (level - start[:, 2:]) / (end[:, 2:] - start[:, 2:])).reshape(-1, 2, 3)
+    outline = _rasterise(_raster_kernels.rasterise_edges, ends[:, [0, 1, 1]], samples)[0] > NO_SURFACE
+    return ndimage.binary_fill_holes(outline)
+
+
 def _rasterise(
     rasteriser: Callable[[Doubles, Floats, Floats], None], triangles: Floats, samples: SampleGrid
 ) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.horizon import apron_mesh, copy_counts, copy_matrices, horizon_distance, rim_vertices
+from ..geometry.horizon import apron_mesh, copy_counts, copy_matrices, horizon_distance, is_repeated, rim_vertices
 from ..geometry.obstacles import weld_triangles
 from ..geometry.vertex_grid import build_topology, vertex_grid
 from ..grid.bands import row_bands
@@ -92,7 +92,10 @@ class World:
 
     def __init__(self, terrain: Terrain) -> None:
         self.terrain, surface = terrain, _terrain_part(terrain)
-        parts = [surface, *([] if terrain.tiles else [_apron_part(terrain, surface.vertices)])]
+        parts = [
+            surface,
+            *([] if is_repeated(terrain.tiles, terrain.extent) else [_apron_part(terrain, surface.vertices)]),
+        ]
         parts += (
             [_uniform_part(*weld_triangles(terrain.solids), True, Label.OBSTACLE, None)] if len(terrain.solids) else []
         )
@@ -166,7 +169,7 @@ class World:
 
 def _copy_transforms(terrain: Terrain) -> Doubles:
     """Return the 2 x 3 matrix from the terrain's x and y to the world's for each copy, indexed `[east, north]`."""
-    if not terrain.tiles:
+    if not is_repeated(terrain.tiles, terrain.extent):
         return np.eye(2, 3).reshape(1, 1, 2, 3)
     east, north = copy_counts(terrain.extent)
     others = copy_matrices(terrain.extent, east, north)

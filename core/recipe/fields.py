@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from .model_settings import CoupledMapSettings, LatticeSettings, SlabSettings
 from .parameters import parameter
+from .placements import Crest, Prop, Track
 from .sections import Climate, Domain, Draa, Dunes, Evolution, Ground, Look, Obstacle, Ripples, Sand, Vegetation, Wind
 
 
@@ -15,6 +16,9 @@ class RecipeFields:
     obstacles: tuple[Obstacle, ...] = parameter(
         (), "Boxes that stand in the sand, such as houses and walls", rows=Obstacle, max_rows=2000
     )
+    crests: tuple[Crest, ...] = parameter((), "Dunes whose brinks follow your own lines", rows=Crest, max_rows=200)
+    tracks: tuple[Track, ...] = parameter((), "Lines of footprints, hoofprints or ruts", rows=Track, max_rows=200)
+    props: tuple[Prop, ...] = parameter((), "Meshes from files, which lie in the sand", rows=Prop, max_rows=200)
     domain: Domain = field(default_factory=Domain)
     wind: Wind = field(default_factory=Wind)
     dunes: Dunes = field(default_factory=Dunes)

@@ -9,6 +9,7 @@ from .parameters import AUTO
 from .sections import SIZED_BY_HEIGHT
 from .winds import wind_regime
 
+PATCH_SIZE = 10.0  # m: a smaller domain has no room for the smallest dune
 MAX_BARCHAN_SUPPLY = 0.32  # the supply above which barchans have joined into ridges
 _SPACING_PER_HEIGHT = 15.0  # of typical ridges
 _SHEET_DEPTH = 0.1  # heights of sand under a complete cover of ridges; the wind strips it from the widest troughs
@@ -125,6 +126,11 @@ def dune_geometry(recipe: RecipeFields) -> DuneGeometry:
     return DuneGeometry(kind, facing, supply, *sizes, coarseness, spurs, tan_repose, mean_depth)
 
 
+def is_patch(recipe: RecipeFields) -> bool:
+    """Return whether the domain is too small for dunes, and is a sheet of sand that no model works on."""
+    return max(recipe.domain.extent) < PATCH_SIZE
+
+
 def is_height_held(recipe: RecipeFields) -> bool:
     """Return whether the flux model is to hold the dunes at their height. Barchans keep theirs unaided."""
     is_asked = recipe.evolution.growth == "held" and recipe.dunes.layout in SIZED_BY_HEIGHT
@@ -138,7 +144,7 @@ def natural_dunes(recipe: RecipeFields) -> DuneType:
 
 def wind_contradiction(recipe: RecipeFields) -> str:
     """Return a remark if the recipe lays out dunes that its winds would not build, and otherwise ""."""
-    layout = recipe.dunes.layout
+    layout = "flat" if is_patch(recipe) else recipe.dunes.layout
     if layout in (AUTO, "flat", "heaps") or recipe.vegetation.cover or not any(wind_regime(recipe).fluxes):
         return ""
     natural, trend = natural_dunes(recipe), (dune_geometry(recipe).facing + 90) % 180
@@ -149,12 +155,15 @@ def wind_contradiction(recipe: RecipeFields) -> str:
 
 
 def _supply(recipe: RecipeFields) -> float:
-    return _DEFAULT_SUPPLY.get(recipe.dunes.layout, 1.0) if recipe.sand.supply == AUTO else recipe.sand.supply
+    layout = "flat" if is_patch(recipe) else recipe.dunes.layout
+    return _DEFAULT_SUPPLY.get(layout, 1.0) if recipe.sand.supply == AUTO else recipe.sand.supply
 
 
 def _kind_and_facing(recipe: RecipeFields) -> tuple[str, float]:
     """Return the layout, with "auto" resolved, and the azimuth that its ridges face."""
     layout, wind = recipe.dunes.layout, recipe.wind.direction
+    if is_patch(recipe):
+        return "flat", wind
     if layout not in (AUTO, "linear"):
         return layout, wind
     natural = natural_dunes(recipe)

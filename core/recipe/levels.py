@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 
 from .fields import RecipeFields
-from .geometry import PLINTH_WIDTH, dune_geometry
+from .geometry import PLINTH_WIDTH, dune_geometry, is_patch
 from .models import discretize
 from .winds import wind_regime
 
@@ -40,18 +40,23 @@ class Level:
 
 def small_dune_levels(recipe: RecipeFields) -> list[Level]:
     """Return the levels that show at the recipe's resolution, coarsest first. None depends on that resolution."""
-    if recipe.evolution.model != "flux" or not recipe.dunes.small_dunes:
+    if recipe.evolution.model != "flux" or not recipe.dunes.small_dunes or is_patch(recipe):
         return []
-    geometry, main_cell = dune_geometry(recipe), discretize(recipe).cell
+    geometry = dune_geometry(recipe)
     host = geometry.width if geometry.kind in ("barchan", "heaps") else geometry.wavelength
     host = min(host, PLINTH_WIDTH["linear"] * geometry.height) if geometry.kind in ("linear", "star") else host
+    return levels_on(recipe, host, geometry.height, discretize(recipe).cell, is_scoured=geometry.kind != "barchan")
+
+
+def levels_on(recipe: RecipeFields, host: float, height: float, main_cell: float, is_scoured: bool) -> list[Level]:
+    """Return the levels that show on dunes `host` metres long and of this height, on cells of `main_cell` metres."""
     finest = _FINEST_WAVELENGTH * wind_regime(recipe).transport.smallest_dune
     fade = (host / finest - _HOST_RATIOS[0]) / (_HOST_RATIOS[1] - _HOST_RATIOS[0])
-    fade = min(fade, (recipe.climate.ceiling - geometry.height) / (_HEADROOM * finest))
+    fade = min(fade, (recipe.climate.ceiling - height) / (_HEADROOM * finest))
     if fade < _MIN_FADE:
         return []
     span, strength = host / _TOP_RATIO / finest, 2 * recipe.dunes.small_dunes * min(fade, 1.0)
-    scour = 0.0 if geometry.kind == "barchan" else _SCOUR * finest * min(strength, 1.0) ** 2
+    scour = _SCOUR * finest * min(strength, 1.0) ** 2 if is_scoured else 0.0
     levels = [Level(0, finest, min(finest / _FINEST_CELLS, main_cell), _FINEST_STEPS, strength, scour)]
     count = math.ceil(math.log(span / _MIN_RATIO, _WAVELENGTH_RATIO))
     for number in range(1, count + 1):

@@ -1,8 +1,11 @@
 """Checks that involve several parameters: impossible combinations, and sizes past the limits."""
 
+import itertools
+import math
+
 from ..util.errors import InputError
 from .fields import RecipeFields
-from .geometry import dune_geometry
+from .geometry import dune_geometry, is_patch
 from .models import discretize, model_config
 from .sections import SIZED_BY_HEIGHT
 from .winds import wind_regime
@@ -11,18 +14,19 @@ MIN_SPACING_PER_HEIGHT = 5  # closer than this, stoss slopes would be as steep a
 _MIN_BARCHAN_HEIGHT = 2.5  # in mean depths of sand, when spread out under a ceiling; tuned
 MIN_CELLS = 4  # on the shorter side of the finished terrain
 MAX_MODEL_CELLS = 6000**2
+_MAX_TRACK_LENGTH = 100_000.0  # m
 
 
 def check_recipe(recipe: RecipeFields) -> None:
     """Raise an InputError if parameters that are each in range do not work together."""
-    for check in (_check_ridges, _check_dunes_fit, _check_environment, _check_obstacles, _check_model, _check_cost):
+    for check in (_check_ridges, _check_dunes_fit, _check_environment, _check_places, _check_model, _check_cost):
         check(recipe)
 
 
 def _check_ridges(recipe: RecipeFields) -> None:
     ridges = {"dunes": (recipe.dunes.height, recipe.dunes.spacing)} if recipe.dunes.layout in SIZED_BY_HEIGHT else {}
     ridges |= {"draa": (recipe.draa.height, recipe.draa.spacing)} if recipe.draa.height else {}
-    for section, (height, spacing) in ridges.items():
+    for section, (height, spacing) in () if is_patch(recipe) else ridges.items():
         if spacing < MIN_SPACING_PER_HEIGHT * height:
             raise InputError(
                 f"{section}.height = {height:g} m is too high for {section}.spacing = {spacing:g} m: sand cannot "
@@ -32,7 +36,7 @@ def _check_ridges(recipe: RecipeFields) -> None:
         if spacing > max(recipe.domain.extent):
             raise InputError(
                 f"{section}.spacing = {spacing:g} m is more than domain.size ({max(recipe.domain.extent):g} m), so not "
-                "one ridge fits. Enlarge the domain, or make the spacing smaller."
+                'one ridge fits. Enlarge the domain, make the spacing smaller, or set dunes.layout = "flat".'
             )
         if height > recipe.climate.ceiling:
             raise InputError(
@@ -74,20 +78,33 @@ def _check_environment(recipe: RecipeFields) -> None:
         raise InputError("vegetation.blowouts are gaps in the plants, and there are none. Raise vegetation.cover.")
 
 
-def _check_obstacles(recipe: RecipeFields) -> None:
+def _check_places(recipe: RecipeFields) -> None:
+    """Refuse obstacles and props outside the domain, and tracks that are too long."""
     east, north = (side / 2 for side in recipe.domain.extent)
-    for number, box in enumerate(recipe.obstacles, start=1):
-        if abs(box.center[0]) > east or abs(box.center[1]) > north:
-            raise InputError(
-                f"obstacles[{number}].center = [{box.center[0]:g}, {box.center[1]:g}] is outside the domain, which "
-                f"runs from {-east:g} to {east:g} m east and from {-north:g} to {north:g} m north. Move it, or "
-                "enlarge domain.size."
-            )
+    centres = {"obstacles": [box.center for box in recipe.obstacles], "props": [prop.center for prop in recipe.props]}
+    for key, points in centres.items():
+        for number, (x, y) in enumerate(points, start=1):
+            if abs(x) > east or abs(y) > north:
+                raise InputError(
+                    f"{key}[{number}].center = [{x:g}, {y:g}] is outside the domain, which runs from {-east:g} to "
+                    f"{east:g} m east and from {-north:g} to {north:g} m north. Move it, or enlarge domain.size."
+                )
+    for number, prop in enumerate(recipe.props, start=1):
+        if not prop.mesh:
+            raise InputError(f"props[{number}] needs a mesh: the name of an OBJ file.")
+    length = sum(math.dist(*pair) for track in recipe.tracks for pair in itertools.pairwise(track.points))
+    if length > _MAX_TRACK_LENGTH:
+        raise InputError(
+            f"The tracks are {length / 1000:.0f} km long in all, and the limit is {_MAX_TRACK_LENGTH / 1000:.0f} km. "
+            "Shorten them."
+        )
 
 
 def _check_model(recipe: RecipeFields) -> None:
     """Run the model's own check, and refuse features that the model does not support."""
     model, ground = recipe.evolution.model, recipe.ground
+    if is_patch(recipe):
+        return
     model_config(model).check(recipe)
     used = (
         ("plants", recipe.vegetation.cover, "vegetation.cover. Set it to 0"),

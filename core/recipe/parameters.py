@@ -5,7 +5,7 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Final
 
@@ -26,6 +26,7 @@ class Parameter:
     choices: tuple[str, ...] = ()
     pair: bool = False  # may also be [east, north]
     axes: tuple[str, ...] = ()  # for a fixed list of numbers: the name of each; `default` is then that of each
+    is_line: bool = False  # a list of two to `max_rows` points, each with those axes
     rows: Any = None  # for a list of tables: the dataclass of each
     max_rows: int = 36
     layouts: tuple[str, ...] = ()  # the layouts that it applies to; empty for all
@@ -52,12 +53,16 @@ class Parameter:
             return "text"
         kind = "a whole number" if isinstance(self.default, int) else "a number"
         description = f"{kind} from {self.low:.10g} to {self.high:.10g} {self.unit}".rstrip()
+        if self.is_line:
+            return f"a list of 2 to {self.max_rows} points [{', '.join(self.axes)}], each {description}"
         if self.axes:
             return f"[{', '.join(self.axes)}], each {description}"
         return description + (", or two as [east, north]" if self.pair else ', or "auto"' if self.automatic else "")
 
     def check(self, key: str, value: object) -> Any:
         """Return `value` converted to its plain Python type, or raise an InputError that names `key`."""
+        if self.is_line:
+            return self._check_line(key, value)
         if self.rows and isinstance(value, list | tuple) and len(value) <= self.max_rows:
             return tuple(self._check_row(f"{key}[{number}]", row) for number, row in enumerate(value, start=1))
         if self.default == "" and isinstance(value, str | os.PathLike) and "\0" not in str(value):
@@ -79,12 +84,26 @@ class Parameter:
         quoted = isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+(\.\d+)?\s*", value)
         return " Write the number without quotes." if quoted and not (self.rows or self.axes) else ""
 
+    def _check_line(self, key: str, value: object) -> tuple[Any, ...]:
+        """Check a list of points, which may be an array."""
+        points = value.tolist() if hasattr(value, "tolist") else value
+        is_list = isinstance(points, list | tuple) and all(isinstance(point, list | tuple) for point in points)
+        if not (is_list and isinstance(points, Sequence) and 2 <= len(points) <= self.max_rows):
+            raise InputError(f"{key} must be {self.allowed}, not {_format_value(points)}.")
+        declared = dataclasses.replace(self, is_line=False)
+        line = tuple(declared.check(f"{key}[{number}]", point) for number, point in enumerate(points, start=1))
+        if len(set(line)) == 1:
+            raise InputError(f"{key} are all in one place, so they make no line. Move one of them.")
+        return line
+
     def _check_row(self, key: str, row: object) -> Any:
         """Check one table of a list, and return it as an instance of `rows`."""
         columns = parameters_of(self.rows)
         if not isinstance(row, Mapping):
             raise InputError(f"{key} must be a table with the keys {', '.join(columns)}, not {_format_value(row)}.")
         check_keys(key, row, columns)
+        if missing := [name for name, column in columns.items() if column.is_line and name not in row]:
+            raise InputError(f"{key} needs {missing[0]}: {columns[missing[0]].allowed}.")
         return self.rows(**{name: columns[name].check(f"{key}.{name}", value) for name, value in row.items()})
 
     def _in_range(self, value: Any) -> bool:
@@ -103,7 +122,7 @@ def _format_value(value: object) -> str:
 def parameter(default: int | float | str | tuple[()], help: str, **limits: Any) -> Any:
     """Declare a parameter: return a dataclass field that carries a `Parameter` in its metadata."""
     declaration = Parameter(default, help, **limits)
-    value = (default,) * len(declaration.axes) or default
+    value = () if declaration.is_line else (default,) * len(declaration.axes) or default
     return dataclasses.field(default=value, metadata={"parameter": declaration})
 
 

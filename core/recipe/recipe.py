@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from ..util.text import read_text
 from ..wind.planets import PLANETS
 from . import presets
 from .fields import RecipeFields
-from .following import FOLLOW_KEY, follow_factors, remaining_followers
+from .following import FOLLOW_KEY, as_size, fit_to_ground, follow_factors, is_similar_size, remaining_followers
 from .keys import unknown_key_message
 from .limits import check_recipe
 from .parameters import AUTO, Parameter, parameters_by_key, parameters_of
@@ -23,7 +23,6 @@ from .winds import resolve_record, transport_law, unrotated_regime
 FORMAT = 2
 HEIGHTMAP_KEYS = ("ground.heightmap", "ground.obstacle_map")
 PATH_KEYS = ("wind.record", *HEIGHTMAP_KEYS)  # the keys that hold paths
-_MAX_SIZE_RATIO = 4.0  # tuned; a heightmap this much larger or smaller than the domain would not suit its dunes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,16 +81,16 @@ def merge_recipe(base: Mapping[str, Any], *changes: Mapping[str, Any]) -> Recipe
         raise InputError("A preset is a starting point, not a change: begin with it, then change its values.")
     layers = [_check_values(layer) for layer in (base_values, *map(flatten, changes))]
     try:
-        return _merge_layers(values, layers, follow=True)
+        return _merge_layers(values, layers, version, follow=True)
     except InputError as error:  # what follows the height must not spoil a recipe, as by outgrowing a set domain
         try:
-            return _merge_layers(values, layers, follow=False)
+            return _merge_layers(values, layers, version, follow=False)
         except InputError as other:
             note = " Unless it is set, the spacing follows dunes.height." if str(other) != str(error) else ""
             raise InputError(f"{error}{note}") from None
 
 
-def _merge_layers(values: dict[str, Any], layers: list[dict[str, Any]], follow: bool) -> Recipe:
+def _merge_layers(values: dict[str, Any], layers: list[dict[str, Any]], version: int, follow: bool) -> Recipe:
     """Build a recipe from complete `values` with each layer applied in turn."""
     size_is_explicit = True
     for layer in layers:
@@ -99,8 +98,15 @@ def _merge_layers(values: dict[str, Any], layers: list[dict[str, Any]], follow: 
         size_is_explicit = "domain.size" in layer or (size_is_explicit and "ground.heightmap" not in layer)
     # With relative paths, a saved recipe would look for the heightmaps in its own folder.
     values |= {key: os.path.abspath(values[key]) for key in HEIGHTMAP_KEYS if values[key]}
+    values["props"] = tuple(
+        dataclasses.replace(prop, mesh=prop.mesh and os.path.abspath(prop.mesh)) for prop in values["props"]
+    )
     if values["ground.heightmap"] and not size_is_explicit:
-        values["domain.size"] = _size_for_heightmap(values)
+        extent = _heightmap_extent(values)
+        if version > 1 and follow:
+            values |= fit_to_ground(values, extent, set_keys=set(layers[-1]))
+        elif is_similar_size(values, extent):
+            values |= {"domain.size": as_size(extent)}
 
     arguments = _build_sections(values)
     if values["wind.direction"] is None:
@@ -119,7 +125,18 @@ def read_recipe_values(path: Path) -> dict[str, Any]:
     for key in PATH_KEYS:
         if isinstance(name := values.get(key), str) and name:
             values[key] = str(path.parent / name.replace("\\", "/"))
-    return values
+    return with_prop_paths(values, lambda name: str(path.parent / name.replace("\\", "/")))
+
+
+def with_prop_paths(values: Mapping[str, Any], convert: Callable[[str], Any]) -> dict[str, Any]:
+    """Return unchecked values by dotted key, with the path of each prop's mesh converted."""
+
+    def converted(row: Any) -> Any:
+        has_path = isinstance(row, Mapping) and isinstance(row.get("mesh"), str) and row["mesh"]
+        return {**row, "mesh": convert(row["mesh"])} if has_path else row
+
+    rows = values.get("props")
+    return {**values, "props": [converted(row) for row in rows]} if isinstance(rows, list) else dict(values)
 
 
 def _check_values(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -177,15 +194,12 @@ def _scale_value(value: Any, factor: float, parameter: Parameter, digits: int) -
     return float(min(max(float(f"{value * factor:.{digits}g}"), parameter.low), parameter.high))
 
 
-def _size_for_heightmap(values: Mapping[str, Any]) -> float | tuple[float, float]:
-    """Return the heightmap's extent as a `domain.size`, or the present size if the two differ too much."""
+def _heightmap_extent(values: Mapping[str, Any]) -> tuple[float, float]:
+    """Return the heightmap's size in metres, east and north. One that has no scale spans the domain."""
     from ..files.heightmaps import read_heightmap
 
     heightmap, size = read_heightmap(Path(values["ground.heightmap"])), values["domain.size"]
     (rows, columns), longest = heightmap.values.shape, max(size) if isinstance(size, tuple) else size
     cell = heightmap.cell if values["ground.cell_size"] == AUTO else (values["ground.cell_size"],) * 2
     east, north = cell or (longest / max(rows, columns),) * 2
-    east, north = (float(f"{side:.6g}") for side in (columns * east, rows * north))
-    if not (min(east, north) / longest >= 1 / _MAX_SIZE_RATIO and max(east, north) / longest <= _MAX_SIZE_RATIO):
-        return size
-    return east if east == north else (east, north)
+    return columns * east, rows * north

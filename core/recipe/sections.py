@@ -23,7 +23,11 @@ class Domain:
     """The extent, resolution and edges of the terrain."""
 
     size: float | tuple[float, float] = dune_length(
-        1000.0, "Length of the domain's sides", low=10, high=100_000, pair=True
+        1000.0,
+        "Length of the domain's sides; under 10 m it is a patch of sand, without dunes",
+        low=1,
+        high=100_000,
+        pair=True,
     )
     resolution: int = parameter(
         1024, "Number of cells along the longer side; changes the detail, not the dunes", low=16, high=8192
@@ -177,6 +181,16 @@ class Sand:
     )
     repose: float = parameter(33.0, "Angle of repose: the slope of slip faces", unit="degrees", low=28, high=38)
     influx: float = parameter(0.0, "Sand blown in over an open boundary, as a share of what the wind can carry")
+    max_slope: FloatOrAuto = parameter(
+        AUTO, "Slope of imported ground at which the sand ends; auto for no limit", unit="degrees", low=2, high=45
+    )
+    max_altitude: FloatOrAuto = parameter(
+        AUTO,
+        "Height above the imported ground's lowest point at which the sand ends; auto for no limit",
+        unit="m",
+        low=0.1,
+        high=10_000,
+    )
 
 
 @dataclass(frozen=True)
@@ -215,6 +229,12 @@ class Ground:
         "Height of the map's tallest obstacle; auto keeps a file in metres, or else takes 6 m",
         unit="m",
         high=1000,
+    )
+    contact: str = parameter(
+        "fitted",
+        "How sand meets your own meshes: fitted to their shape at its level, or as blocks that are solid from the top",
+        choices=("fitted", "blocks"),
+        format_1="blocks",
     )
 
 

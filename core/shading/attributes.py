@@ -25,6 +25,7 @@ _SURROUNDINGS, _STREAK, _STREAK_BLUR = 1.5, 3.0, 0.25  # in dune lengths: the re
 def shading_grids(terrain: Terrain) -> dict[str, Floats]:
     """Return the grids that become point attributes of the mesh, by name. One that is left out reads as zero."""
     optional = {"vegetation": terrain.vegetation, "moisture": terrain.moisture}
+    optional["shelter"] = terrain.outputs.get("shelter", np.zeros(1, np.float32))
     grids = {"sand": terrain.sand} | {name: grid for name, grid in optional.items() if grid.any()}
     shape, tiles = terrain.height.shape, terrain.tiles
     coarse = tuple(side // 2 for side in shape) if max(shape) > _MAX_FULL_RESOLUTION and min(shape) > 8 else shape

@@ -11,6 +11,7 @@ from .cover import Cover, ShadingContext, ramp
 from .palette import DAMP_DARKENING, Colour, Palette
 
 _PEBBLE_TONE = 0.9  # pebbles are darker than the silt between them, and shade it
+_TRACK_DARKENING = 0.3  # prints lie partly in their own shade
 _BED_THICKNESS = 2.5  # m, of the rock's strata
 
 
@@ -30,6 +31,8 @@ def albedo(desert: ShadingContext, cover: Cover) -> Floats:
     colour = _sand_colour(desert, cover)
     if cover.sand.min() < 1:
         colour = _mix(cover.sand, _ground_colour(desert, cover), colour)
+    if "tracks" in desert.terrain.outputs:
+        colour *= 1 - _TRACK_DARKENING * desert.terrain.outputs["tracks"][cover.rows]
     if cover.damp.any():
         colour *= 1 - DAMP_DARKENING * cover.damp
     if cover.plants.any():

@@ -43,11 +43,13 @@ class TerrainTask(Task[TerrainResult]):
     scenery: SceneMeshes
     mesh: FieldMesh | None
     resume: bool = False
+    settling: float | None = None  # the strength, from 0 to 1, of a resumed run that holds large shapes in place
+    is_shaped: bool = False  # whether the mesh has shapes that the horizon must not repeat
 
     def run(self, callbacks: Callbacks) -> TerrainResult:
         from .simulation import make_terrain
 
-        return make_terrain(self.recipe, self.scenery, self.mesh, self.resume, callbacks)
+        return make_terrain(self.recipe, self.scenery, self.mesh, self.resume, callbacks, self.settling, self.is_shaped)
 
 
 @dataclass(frozen=True)

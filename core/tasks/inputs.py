@@ -23,6 +23,15 @@ class FieldMesh:
 
 
 @dataclass(frozen=True)
+class ObstacleObject:
+    """One of the objects whose triangles follow each other in `SceneMeshes.obstacles`."""
+
+    name: str
+    triangle_count: int
+    buried: float | None = None  # the share of its height up to which sand is to lie
+
+
+@dataclass(frozen=True)
 class SceneMeshes:
     """The artist's ground and obstacles, as triangles `[n, corner, xyz]`."""
 
@@ -31,6 +40,7 @@ class SceneMeshes:
     digest: str = ""  # of the objects' transforms and bounds, to notice that they have moved
     checksum: str = ""  # of the triangles themselves
     message: str = ""  # names the objects that were left out
+    objects: tuple[ObstacleObject, ...] = ()
 
 
 @dataclass(frozen=True)

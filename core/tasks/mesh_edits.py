@@ -12,7 +12,8 @@ from ..grid.filters import blur, fill_from_nearest, smoothstep
 from ..grid.grid import Grid
 from ..recipe import Recipe, dune_geometry
 from ..state.bed import Bed
-from ..state.regrid import regrid_sand
+from ..state.regrid import mean_depth, regrid_sand, with_mean_depth
+from ..surface.avalanche import relax_to_repose
 from ..surface.traces import FLOOR_DEPTH
 from ..util.arrays import Floats
 from .inputs import FieldMesh
@@ -21,6 +22,19 @@ from .inputs import FieldMesh
 _PAINTED_SHEET = 0.5  # dune heights of sand that white paint lays on bare ground
 _SAME_POSITION = 0.02  # of the field's size, within which two meshes count as having the same vertices
 _MIN_PAINT = 1e-3  # fainter paint is ignored
+_MAX_SETTLING = 1.0  # cells by which Settle may raise or lower the sand, at full strength
+
+
+def held_in_place(before: Bed, after: Bed, recipe: Recipe, strength: float) -> Bed:
+    """Return the bed `after` a short run, with so little of its change that large shapes stay where they were.
+
+    What was too steep `before` still avalanches in full.
+    """
+    cell, limit = np.float32(before.grid.cell), np.float32(_MAX_SETTLING * strength * before.grid.cell)
+    floor, tan_repose = before.ground / cell, dune_geometry(recipe).tan_repose
+    start = (relax_to_repose(before.height / cell, floor, tan_repose, before.scenery is not None) - floor) * cell
+    sand = np.maximum(start + limit * np.tanh((after.sand - start) / limit), 0)
+    return dataclasses.replace(after, sand=with_mean_depth(sand, after.grid, mean_depth(after)))
 
 
 class MeshEdits:

@@ -10,7 +10,7 @@ from ..util.errors import InputError
 from ..wind.regime import Season
 
 _LOOK_SECTIONS = ("look", "ripples")  # the sections that do not change the dunes
-_SETTLING = 0.35  # of the time in which a layout settles, for the Settle button; tuned
+_SETTLING = 0.25  # of the time in which a layout settles, for the Settle button at full strength; tuned
 
 
 def with_look_of(recipe: Recipe, other: Recipe) -> Recipe:
@@ -41,13 +41,13 @@ def with_station_winds(recipe: Recipe, seasons: Iterable[Season]) -> Recipe:
         return recipe.replace(changes)
 
 
-def for_continuation(recipe: Recipe, years: float, settle: bool = False) -> Recipe:
+def for_continuation(recipe: Recipe, years: float, settling: float | None = None) -> Recipe:
     """Return the recipe for a run from existing dunes: by its own model if that can start from any bed, or by flux.
 
-    Zero `years` stand for the default, which is short if the dunes are only to `settle`.
+    Zero `years` stand for the default, which is short if the dunes are only `settling` with some strength.
     """
     model = recipe.evolution.model
-    keeps_model = not settle and model not in ("none", "flux") and "any bed" in model_config(model).features
+    keeps_model = settling is None and model not in ("none", "flux") and "any bed" in model_config(model).features
     recipe = recipe.replace({"evolution.model": model if keeps_model else "flux"})
     if not any(wind_regime(recipe).fluxes):
         raise InputError(
@@ -56,6 +56,6 @@ def for_continuation(recipe: Recipe, years: float, settle: bool = False) -> Reci
     default = (
         discretize(recipe).years / 2
         if keeps_model
-        else discretize(recipe).settling_years * (_SETTLING if settle else 1)
+        else discretize(recipe).settling_years * (1 if settling is None else _SETTLING * settling)
     )
     return recipe.replace({"evolution.years": years or default})

@@ -36,6 +36,8 @@ class TerrainResult(Result):
     ripples: RippleTile
     site: TerrainSummary
     obstacles: Floats  # the triangles of the recipe's own
+    horizon: MeshArrays | None = None  # the tile that the horizon repeats, if that is not `mesh` itself
+    is_on_mesh: bool = False  # whether the ground is a mesh of the artist's, which shows where there is no sand
     was_resumed: bool = False  # the run began from the artist's mesh, so the recipe does not describe these dunes
     was_cut_short: bool = False
     scenery_digest: str = ""  # see `SceneMeshes`

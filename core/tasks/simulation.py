@@ -11,7 +11,10 @@ from .. import layouts, models
 from ..geometry.mesh import mesh_arrays, terrain_mesh
 from ..geometry.vertex_grid import add_border, vertex_grid
 from ..geometry.views import TerrainSummary
+from ..grid.sample_grid import SampleGrid
 from ..pipeline import add_small_forms, diagnose, evolve, resolve_years
+from ..placed.compose import add_placed
+from ..placed.crests import draw_dunes
 from ..recipe import Recipe, discretize, small_dune_levels
 from ..recipe.memory import check_memory
 from ..ripples.growth import ripple_tile
@@ -24,8 +27,10 @@ from ..util.log_capture import capture_warnings
 from ..util.progress import COMPILING_MESSAGE
 from ..worker.protocol import Callbacks
 from . import bake
+from .horizon import horizon_tile
 from .inputs import FieldMesh, SceneMeshes
-from .mesh_edits import MeshEdits
+from .mesh_edits import MeshEdits, held_in_place
+from .obstacles import sort_obstacles
 from .results import BakeResult, MeshArrays, SketchResult, TerrainResult
 
 _INTERVALS = 200  # into which a run is divided; it can be cancelled or finished after each
@@ -45,9 +50,18 @@ def make_sketch(
 
 
 def make_terrain(
-    recipe: Recipe, scenery: SceneMeshes, mesh: FieldMesh | None, resume: bool, callbacks: Callbacks
+    recipe: Recipe,
+    scenery: SceneMeshes,
+    mesh: FieldMesh | None,
+    resume: bool,
+    callbacks: Callbacks,
+    settling: float | None = None,
+    is_shaped: bool = False,
 ) -> TerrainResult:
-    """Lay out the dunes or take them from the mesh, let the wind blow, and return the finished mesh."""
+    """Lay out the dunes or take them from the mesh, let the wind blow, and return the finished mesh.
+
+    `TerrainTask` explains the last two arguments.
+    """
     callbacks.progress("Laying out dunes", 0.0)
     check_memory(recipe)
     years, recipe = discretize(recipe).years, resolve_years(recipe)
@@ -57,13 +71,19 @@ def make_terrain(
         states = list(_evolve_with_previews(bed, recipe, _INTERVALS, callbacks))
         if was_cut_short := 1 < len(states) <= _INTERVALS:
             recipe = recipe.replace({"evolution.years": float(f"{years * (len(states) - 1) / _INTERVALS:.6g}")})
+        evolved = states[-1].bed() if settling is None else held_in_place(bed, states[-1].bed(), recipe, settling)
         bed = add_small_forms(
-            states[-1].bed(), recipe, callbacks.progress, lambda coarser: _send_preview(coarser, recipe, callbacks)
+            evolved, recipe, callbacks.progress, lambda coarser: _send_preview(coarser, recipe, callbacks)
         )
         callbacks.progress("Finishing the surface", 0.85)
-        terrain = finish_terrain(bed, recipe)
+        obstacles = sort_obstacles(recipe, scenery)
+        plain = finish_terrain(obstacles.with_only_blocks(bed), recipe)
+        with capture_warnings() as remarks:
+            terrain = add_placed(plain, obstacles.props, with_crests=not resume)
         callbacks.progress("Making the mesh", 0.95)
-        result = terrain_result(terrain, below_ground=scenery.ground is not None)
+        is_shaped = is_shaped or bed.obstacles is not None or (resume and bool(recipe.crests))
+        horizon = horizon_tile(terrain, None if is_shaped else plain) if is_shaped or terrain is not plain else None
+        result = terrain_result(terrain, scenery.ground is not None, horizon)
     return dataclasses.replace(
         result,
         mesh=result.mesh | (edits.transfer_paint(result.mesh["position"], terrain.extent) if edits else {}),
@@ -71,7 +91,7 @@ def make_terrain(
         was_cut_short=was_cut_short,
         scenery_digest=scenery.digest,
         scenery_checksum=scenery.checksum,
-        message=" ".join([scenery.message, *warnings, *diagnose(terrain)]).strip(),
+        message=" ".join([scenery.message, *warnings, *remarks, *diagnose(terrain)]).strip(),
     )
 
 
@@ -91,11 +111,13 @@ def make_bake(
     return dataclasses.replace(result, message=scenery.message)
 
 
-def terrain_result(terrain: Terrain, below_ground: bool = False) -> TerrainResult:
+def terrain_result(terrain: Terrain, below_ground: bool = False, horizon: Terrain | None = None) -> TerrainResult:
     """Return all that is needed to make a Blender object of a terrain. `terrain_mesh` explains `below_ground`."""
     mesh = terrain_mesh(terrain, below_ground)
     summary = dataclasses.replace(TerrainSummary.from_terrain(terrain), relief=None)  # the mesh has it
-    return TerrainResult(terrain.recipe, mesh, terrain.ripples, summary, terrain.solids)
+    return TerrainResult(
+        terrain.recipe, mesh, terrain.ripples, summary, terrain.solids, horizon and terrain_mesh(horizon), below_ground
+    )
 
 
 def _reporting_compilation(callbacks: Callbacks) -> contextlib.AbstractContextManager[None]:
@@ -106,7 +128,7 @@ def _initial_bed(
     recipe: Recipe, scenery: SceneMeshes, mesh: FieldMesh | None, resume: bool, max_cells: float = np.inf
 ) -> tuple[Bed, MeshEdits | None]:
     """Return the layout with the artist's paint or, to `resume`, the mesh as it stands; and the mesh on the grid."""
-    bed = layouts.lay_out(recipe, max_cells, scenery.ground, scenery.obstacles)
+    bed = layouts.lay_out(recipe, max_cells, scenery.ground, sort_obstacles(recipe, scenery).in_model)
     if mesh is None:
         return bed, None
     edits, bed = MeshEdits(mesh, bed.grid), without_obstacles(bed)
@@ -142,10 +164,14 @@ def _sketch_mesh(bed: Bed, recipe: Recipe) -> MeshArrays:
     cell, tiles = max(east, north) / _SKETCH_SIDE, not bed.grid.is_open
     grid = OutputGrid((max(round(north / cell), 4), max(round(east / cell), 4)), cell)
     resample = Resampler(bed.grid, grid, _SKETCH_BLUR)
-    layers = {"sand": add_border(resample(bed.sand), tiles)}
+    sand, height, layers = resample(bed.sand), resample(bed.height), {}
     if (vegetation := bed.vegetation) is not None:
         layers["vegetation"] = add_border(resample(vegetation), tiles)
-    height = resample(bed.height)
     if bed.scenery and bed.scenery.rock:
         height, tiles = Resampler(bed.grid, grid, _SKETCH_BLUR, wraps=False)(bed.height + bed.scenery.datum), False
+    if recipe.crests and not bed.is_continued:
+        with capture_warnings():  # the finished terrain will give them
+            drawn = draw_dunes(recipe, SampleGrid(grid.shape, (cell, cell)), height, height - sand).height
+        sand, height = sand + (drawn - height), drawn
+    layers["sand"] = add_border(sand, tiles)
     return mesh_arrays(vertex_grid(height, cell, tiles, sharpen=False), (east, north), layers)

@@ -17,15 +17,15 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-def read_text(path: Path) -> str:
-    """Return the text of a small file in any common encoding. An unreadable, huge or binary file raises InputError."""
+def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
+    """Return the text of a file in any common encoding. An unreadable, huge or binary file raises InputError."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_TEXT_BYTES + 1)
+            data = file.read(max_bytes + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    if len(data) > MAX_TEXT_BYTES:
-        raise InputError(f"{path} is larger than the limit of {MAX_TEXT_BYTES:,} bytes. Is it the right file?")
+    if len(data) > max_bytes:
+        raise InputError(f"{path} is larger than the limit of {max_bytes:,} bytes. Is it the right file?")
     try:
         text = data.decode(detect_encoding(data))
     except UnicodeDecodeError:

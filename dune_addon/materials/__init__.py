@@ -16,7 +16,7 @@ from ...core.shading.palette import PALETTES, Palette
 from ..util import compat, coordinates
 from ..util.libraries import is_local
 from ..util.mesh import Steps, make_single_user, run_steps
-from . import displacement, foreground, keys, material, modifiers, shrubs, walls
+from . import displacement, foreground, keys, material, modifiers, prints, shrubs, walls
 
 _ADD_MODIFIER = {displacement.NAME: displacement.add, shrubs.NAME: shrubs.add}
 
@@ -64,6 +64,7 @@ def restyle(obj: Any, recipe: Recipe) -> None:
             _update_modifier(obj, name, recipe, changed)
         else:
             modifiers.remove(obj, name)
+    prints.keep_last(obj)
     obj.update_tag()
 
 
@@ -90,6 +91,10 @@ def _apply_look(obj: Any, recipe: Recipe) -> set[str]:
         walls.set_palette(obj.children, palette)
     if "interdune" in changed:
         material.set_interdune(obj.data, interdune)
+    if obj.get(keys.ON_MESH):
+        wanted["see_through"] = True
+    if ("see_through" in wanted) != ("see_through" in applied):
+        material.set_see_through(obj.data, "see_through" in wanted)
     obj[keys.APPLIED] = wanted
     foreground.apply_settings(obj, changed)
     return changed

@@ -17,6 +17,7 @@ from .modifiers import get_attribute, store_attribute
 from .surface import REST_NORMAL, wind_frame
 
 NAME = "Sandsea Ripples"
+RIPPLE_RISE = "ripple_rise"  # an attribute: the metres by which a vertex was raised, so that tracks can undo it
 _DRIVEN_INPUTS = {"Heading": keys.HEADING, "Wavelength": keys.WAVELENGTH, "Travel": keys.TRAVEL, "Repose": keys.REPOSE}
 _INPUTS: dict[str, tuple[str, Any]] = {"Radius": ("Float", 5.0), "Height": ("Float", 1.0), "Tile": ("Image", None)}
 _INPUTS |= dict.fromkeys(["Ripples Across", *_DRIVEN_INPUTS], ("Float", 1.0))
@@ -61,7 +62,7 @@ def _build(graph: Graph, inputs: Sockets, version: int | None) -> Socket:
     coarse = graph.group("Sandsea Disc", partial(_subdivided_disc, is_first=True), arguments)
     relief = graph.group("Sandsea Tongues", _tongues, {name: inputs[name] for name in ("Heading", "Repose")})["Offset"]
     crumbled = graph.output("GeometryNodeSetPosition", {0: coarse["Disc"], "Offset": _crumbling(graph)})
-    disc = _displaced(graph, coarse | {"Disc": crumbled}, relief)
+    disc = graph.output("GeometryNodeSetPosition", {0: crumbled, "Offset": graph.scale(relief, coarse["Fade"])})
 
     face = graph.math("DIVIDE", inputs["Wavelength"], _FACES_PER_RIPPLE)
     radius = graph.math("MINIMUM", inputs["Radius"], coarse["Radius"])
@@ -70,7 +71,10 @@ def _build(graph: Graph, inputs: Sockets, version: int | None) -> Socket:
     )
     arguments = {name: inputs[name] for name in _INPUTS}
     height = graph.group("Sandsea Ripple Heights", partial(_ripple_height, version=version), arguments)["Height"]
-    disc = _displaced(graph, fine, graph.join(0.0, 0.0, height))
+    raised = store_attribute(graph, fine["Disc"], RIPPLE_RISE, graph.product(height, fine["Fade"]), "FLOAT")
+    disc = graph.output(
+        "GeometryNodeSetPosition", {0: raised, "Offset": graph.join(0.0, 0.0, get_attribute(graph, RIPPLE_RISE))}
+    )
     discs = _with_normals_on_points(graph, modifiers.join_geometry(graph, fine["Rest"], disc))
     return modifiers.join_geometry(graph, coarse["Rest"], discs)
 
@@ -80,7 +84,7 @@ def _with_normals_on_points(graph: Graph, discs: Socket) -> Socket:
 
     A point on a brink has two, so it gets none, and the material takes the mesh's own there.
     """
-    normal = graph.scale(get_attribute(graph, REST_NORMAL, "FLOAT_VECTOR"), _is_smooth(graph))
+    normal = graph.scale(get_attribute(graph, REST_NORMAL, "FLOAT_VECTOR"), is_smooth(graph))
     return store_attribute(graph, discs, REST_NORMAL, normal, "FLOAT_VECTOR")
 
 
@@ -105,7 +109,7 @@ def _subdivided_disc(graph: Graph, inputs: Sockets, is_first: bool = False) -> S
         reach = graph.product(radius, arms)
         # Taken before the mesh is cut, or the normals would change along the cut.
         is_near = graph.math("LESS_THAN", distance, graph.sum(reach, (cell, 3.0)))
-        normal = graph.scale(graph.output("GeometryNodeInputNormal"), graph.product(is_near, _is_smooth(graph)))
+        normal = graph.scale(graph.output("GeometryNodeInputNormal"), graph.product(is_near, is_smooth(graph)))
         mesh = store_attribute(graph, mesh, REST_NORMAL, normal, "FLOAT_VECTOR")
         is_within = graph.math("LESS_THAN", distance, reach)
         on_brink = graph.output("GeometryNodeFieldOnDomain", {0: _on_brink(graph)})
@@ -128,11 +132,7 @@ def _subdivided_disc(graph: Graph, inputs: Sockets, is_first: bool = False) -> S
     }
 
 
-def _displaced(graph: Graph, disc: Sockets, offset: Socket) -> Socket:
-    return graph.output("GeometryNodeSetPosition", {0: disc["Disc"], "Offset": graph.scale(offset, disc["Fade"])})
-
-
-def _is_smooth(graph: Graph) -> Socket:
+def is_smooth(graph: Graph) -> Socket:
     """Return 1 at the vertices that have no sharp edge."""
     return graph.math("LESS_THAN", get_attribute(graph, "sharp_edge"), 0.01)
 
@@ -201,7 +201,9 @@ def _ripple_height(graph: Graph, inputs: Sockets, version: int | None) -> Socket
         height = graph.split(ripples.main_relief(graph, *pattern, is_even=version < keys.CURRENT_VERSION))["Z"]
         rippled = ripples.rippled_mask(graph, normal, inputs["Repose"], inputs["Heading"])
         rippled = graph.product(rippled, ripples.slope_factor(graph, normal, inputs["Heading"]))
-    loose = ripples.height_factor(graph, get_attribute(graph, "moisture"), get_attribute(graph, "vegetation"))
+    loose = ripples.height_factor(
+        graph, *(get_attribute(graph, name) for name in ("moisture", "vegetation", "shelter"))
+    )
     covered = graph.smoothstep(get_attribute(graph, "sand"), 0.0, 2 * COVERING_DEPTH)
     return {"Height": graph.product(height, inputs["Wavelength"], inputs["Height"], rippled, loose, covered)}
 

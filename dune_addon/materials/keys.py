@@ -7,6 +7,8 @@ REPOSE = "sandsea_repose"  # radians
 METRE = "sandsea_metre"  # the length of a metre in the mesh: 1, until the object's scale is applied
 READ_BY_MATERIAL = (HEADING, WAVELENGTH, REPOSE, METRE)  # any other object that has the material needs these too
 PALETTE = "sandsea_palette"
+ON_MESH = "sandsea_on_mesh"  # whether the ground is a mesh of the artist's
+HORIZON_TILE = "sandsea_horizon_tile"  # on the mesh: the object that the horizon repeats, if not the field itself
 APPLIED = "sandsea_look"  # the settings last written to the material and modifiers; edits stay until these change
 
 # Vectors on the horizon's copies. Each one's product with (x, y, 1) is how far east or north a point has been moved.

@@ -17,6 +17,8 @@ from . import colour_space, export_shader, ground, keys, ripples, sand, surface,
 from .colour_inputs import PALETTE_FIELDS
 
 _NODE = "Sandsea Desert"
+_SEE_THROUGH = "See Through"
+_THIN_SAND = (0.15, 0.4)  # m: less casts no shadow on what it is seen through to
 _STRENGTHS = {
     "Ripple Strength": "How steep the ripples look",
     "Avalanches": "How plainly tongues show on slip faces",
@@ -121,6 +123,12 @@ def set_interdune(mesh: Any, interdune: str) -> None:
         _set_inputs(material, {name: float(kind == interdune) for kind, name in ground.INTERDUNE_INPUTS.items()})
 
 
+def set_see_through(mesh: Any, is_on: bool) -> None:
+    """Let a mesh's desert materials show the artist's own ground, or Sandsea's."""
+    for material in _editable_materials(mesh):
+        _set_inputs(material, {_SEE_THROUGH: float(is_on)})
+
+
 def ripple_image(mesh: Any) -> Any:
     """Return the ripple image of a mesh's desert material, or None if it has none."""
     trees = [material.node_tree for material in mesh.materials if material and material.node_tree]
@@ -148,7 +156,8 @@ def _horizon_meshes(mesh: Any) -> set[Any]:
     objects: Any = bpy.data.objects
     children = (obj for obj in objects if obj.type == "MESH" and obj.parent and obj.parent.data == mesh)
     horizons = (obj.data for obj in children if keys.HEADING in obj and keys.APPLIED not in obj)
-    return {horizon for horizon in horizons if horizon.users == 1 and not horizon.library}
+    tiles = [tile.data for tile in [mesh.get(keys.HORIZON_TILE)] if tile]
+    return {horizon for horizon in (*horizons, *tiles) if horizon.users == 1 and not horizon.library}
 
 
 def _set_inputs(material: Any, values: dict[str, Any]) -> None:
@@ -165,6 +174,7 @@ def _fill_group(tree: Any, image: Any) -> Steps:
     numbers = [(name, tooltip, 1.0, 3.0) for name, tooltip in _STRENGTHS.items()]
     numbers += [(name, "Lays this ground over the gravel", 0.0, 1.0) for name in ground.INTERDUNE_INPUTS.values()]
     numbers += [("Craters", "How plainly impact craters pit the ground", 0.0, 3.0)]
+    numbers += [(_SEE_THROUGH, "Shows what lies under the field where there is no sand", 0.0, 1.0)]
     for name, tooltip, default, maximum in numbers:
         socket = tree.interface.new_socket(name, description=tooltip, socket_type="NodeSocketFloat")
         socket.default_value, socket.min_value, socket.max_value = default, 0.0, maximum
@@ -179,7 +189,8 @@ def _desert_shader(graph: Graph, inputs: Sockets, image: Any) -> Steps:
     select = selector(inputs)
     colours = ("Sand Color", "Coarse Color", "Ground Color")
     # Light that has been scattered once carries no detail, so it is spared the cost of any.
-    covered = graph.smoothstep(graph.attribute("sand").value, 0, COVERING_DEPTH)
+    depth = graph.attribute("sand").value
+    covered = graph.smoothstep(depth, 0, COVERING_DEPTH)
     plain = graph.mix(covered, inputs["Ground Color"], inputs["Sand Color"])
     inputs |= graph.group("Sandsea Place", surface.coordinates, {})
     inputs |= graph.group("Sandsea Mottles", surface.noise_layers, select("Place", "Frame"))
@@ -191,11 +202,16 @@ def _desert_shader(graph: Graph, inputs: Sockets, image: Any) -> Steps:
     arguments = select("Sand Color", "Coarse Color", *_STRENGTHS, *sand.INPUTS)
     dune = graph.group("Sandsea Sand", partial(sand.shader, image=image), arguments)
     yield
-    bare = graph.mix_shaders(inputs["Cover"], floor["Shader"], dune["Shader"])
+    clear = graph.output("ShaderNodeBsdfTransparent")
+    bare = graph.mix_shaders(
+        inputs["Cover"], graph.mix_shaders(inputs[_SEE_THROUGH], floor["Shader"], clear), dune["Shader"]
+    )
     planted = graph.group("Sandsea Scrub", ground.scrub_shader, {"Bare": bare} | select(*ground.SCRUB_INPUTS))["Shader"]
 
-    scattered = graph.node("ShaderNodeLightPath").outputs["Is Diffuse Ray"]
-    return graph.mix_shaders(scattered, planted, graph.output("ShaderNodeBsdfDiffuse", {"Color": plain}))
+    ray, diffuse = graph.node("ShaderNodeLightPath").outputs, graph.output("ShaderNodeBsdfDiffuse", {"Color": plain})
+    thin = graph.product(graph.smoothstep(depth, *_THIN_SAND, 1.0, 0.0), inputs[_SEE_THROUGH])
+    scattered = graph.math("MAXIMUM", ray["Is Diffuse Ray"], graph.product(ray["Is Shadow Ray"], inputs[_SEE_THROUGH]))
+    return graph.mix_shaders(scattered, planted, graph.mix_shaders(thin, diffuse, clear))
 
 
 def _cover(graph: Graph, inputs: Sockets) -> Sockets:
@@ -206,7 +222,7 @@ def _cover(graph: Graph, inputs: Sockets) -> Sockets:
     dark = graph.sum(1.0, (damp, -DAMP_DARKENING))
     # At the water table sand is held fast, and is itself the floor of a damp flat.
     free = graph.sum(1.0, (graph.smoothstep(damp, *constants.WATER_TABLE_RANGE, 0.0, -1.0), inputs["Damp Flat"]))
-    loose = ripples.height_factor(graph, moisture, graph.attribute("vegetation").value)
+    loose = ripples.height_factor(graph, moisture, *(graph.attribute(name).value for name in ("vegetation", "shelter")))
     # Thin sand lies in wisps between the stones, so a dune has no hard outline.
     depth = graph.product(graph.attribute("sand").value, graph.math("POWER", 9.0, mottle))
     limits = (COVERING_DEPTH * limit for limit in constants.COVER_RANGE)

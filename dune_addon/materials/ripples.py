@@ -58,9 +58,9 @@ def main_relief(
     return graph.scale(_relief(graph, image, count, position), strength)
 
 
-def height_factor(graph: Graph, moisture: Socket, vegetation: Socket) -> Socket:
-    """Return a factor on ripple height: damp sand is too firm to ripple, and between plants ripples are weak."""
-    return graph.smoothstep(graph.sum(moisture, (vegetation, 0.25)), 0.0, 0.3, 1.0, 0.0)
+def height_factor(graph: Graph, moisture: Socket, vegetation: Socket, shelter: Socket) -> Socket:
+    """Return a factor on ripple height: damp sand is too firm to ripple, and plants and shelter calm the wind."""
+    return graph.smoothstep(graph.sum(moisture, (vegetation, 0.25), (shelter, 0.3)), 0.0, 0.3, 1.0, 0.0)
 
 
 def slope_factor(graph: Graph, normal: Socket, heading: Socket) -> Socket:

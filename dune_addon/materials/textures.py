@@ -36,14 +36,14 @@ _ZERO, _UNIT = 128, 127  # the byte that stands for 0, and the step in bytes fro
 def prepare() -> Steps:
     """Compute the pixels of the shared images that the file lacks, one image per step."""
     for name in _GENERATORS:
-        if not _find(name):
+        if not find(name):
             _shared_png(name)
             yield
 
 
 def _shared_image(name: str) -> Any:
     """Return one of the images that all fields have in common, making it if the file lacks it."""
-    if not (image := _find(name)):
+    if not (image := find(name)):
         image = packed_image(name, _shared_png(name))
         image[_NAME_KEY] = name
     return image
@@ -82,7 +82,8 @@ def to_signed(graph: Graph, colour: Socket) -> Socket:
     return graph.vector_sum((-_ZERO / _UNIT,) * 3, (colour, 255 / _UNIT))
 
 
-def _find(name: str) -> Any:
+def find(name: str) -> Any:
+    """Return the file's shared image of this name, or None."""
     return next((image for image in bpy.data.images if image.get(_NAME_KEY) == name and not image.library), None)
 
 

@@ -6,7 +6,7 @@ from ...core import InputError, Recipe
 from ...core.tasks.recipes import for_continuation
 from ..properties import settings
 from ..runtime import live, tasks
-from ..scene import bake_playback, edits
+from ..scene import bake_playback, edits, horizon
 from ..util.compat import props
 from .base import DialogOperator, FieldOperator
 
@@ -17,12 +17,12 @@ _YEARS = {
 }
 
 
-def _continuation_recipe(obj: Any, years: float, settle: bool = False) -> Recipe:
+def _continuation_recipe(obj: Any, years: float, settling: float | None = None) -> Recipe:
     """Return the field's recipe, changed for a run of so many years from its present mesh.
 
-    0 years asks for the default. `settle` selects the flux model, and a short default.
+    0 years asks for the default. `settling` selects the flux model, and a short default.
     """
-    recipe = for_continuation(settings.recipe_of(obj.sandsea), years, settle)
+    recipe = for_continuation(settings.recipe_of(obj.sandsea), years, settling)
     if obj.sandsea.built and recipe.domain.extent != settings.parse_recipe(obj.sandsea.built).domain.extent:
         raise InputError("The size has changed since these dunes were made. Set it back, or press Update Dunes.")
     return recipe
@@ -34,25 +34,30 @@ def _warn_of_losses(layout: Any, obj: Any) -> None:
         layout.label(text=f"The new mesh will not have: {', '.join(lost)}", icon="ERROR")
 
 
-class Settle(FieldOperator):
-    """Let the wind work briefly on the field as it stands, until its shapes are natural"""
+class Settle(DialogOperator):
+    """Let the wind work briefly on the field as it stands, until its shapes are natural. Large ones stay in place"""
 
     bl_idname = "sandsea.settle"
     bl_label = "Settle"
 
-    def on_invoke(self, context: Any) -> Any:
-        return (
-            context.window_manager.invoke_props_dialog(self)
-            if edits.lost_on_rebuild(self.field(context))
-            else self.execute(context)
+    __annotations__ = {
+        "strength": props.FloatProperty(
+            name="Strength",
+            description="How much the wind may reshape the sand",
+            default=0.5,
+            min=0.05,
+            max=1,
+            subtype="FACTOR",
         )
+    }
 
     def draw(self: Any, context: Any) -> None:
+        self.layout.prop(self, "strength")
         _warn_of_losses(self.layout, context.active_object)
 
-    def run(self, context: Any) -> None:
+    def run(self: Any, context: Any) -> None:
         obj = self.field(context)
-        self.start(context, obj, tasks.resume_task(obj, _continuation_recipe(obj, 0, settle=True)))
+        self.start(context, obj, tasks.resume_task(obj, _continuation_recipe(obj, 0, self.strength), self.strength))
 
 
 class Resume(DialogOperator):
@@ -102,6 +107,7 @@ class ClearBake(FieldOperator):
 
     def run(self, context: Any) -> None:
         bake_playback.clear(context.active_object)
+        horizon.refit(context.active_object)
         live.sync_with_settings(context.active_object)
 
 

@@ -12,7 +12,7 @@ from ...core.recipe.staging import STAGING_PARAMETERS, Staging
 from .. import materials
 from ..properties import parameters, settings
 from ..runtime import live, results, tasks
-from ..scene import edits, field, horizon, stage, terrain_summary, viewports
+from ..scene import curves, edits, field, horizon, stage, terrain_summary, viewports
 from ..util import coordinates
 from ..util.compat import props
 from ..util.libraries import is_local
@@ -104,6 +104,7 @@ class Update(FieldOperator):
 
     def run(self: Any, context: Any) -> None:
         obj = self.field(context)
+        curves.follow(obj)  # a script may have changed them without an update
         recipe = settings.recipe_of(obj.sandsea)
         if self.new_seed:
             recipe = recipe.replace({"seed": (recipe.seed + random.randrange(1, 10_000)) % 10_000})

@@ -152,7 +152,8 @@ class EditObstacles(FieldOperator):
         context.view_layer.update()
         with settings.suppress_updates():
             group.obstacle_collection = collection
-        set_recipe(obj, recipe.replace({"obstacles": [], "ground.obstacle_map": ""}))
+        changes: dict[str, Any] = {"obstacles": [], "props": [], "ground.obstacle_map": ""}
+        set_recipe(obj, recipe.replace(changes | ({} if recipe.props else {"ground.contact": "blocks"})))
 
 
 CLASSES = (EditObstacles, LoadRecipe, SaveRecipe, LoadStation, AddWind, RemoveWind)

@@ -11,7 +11,7 @@ from ...core.tasks.definitions import FlattenTask
 from ...core.tasks.inputs import PAINTS
 from ..properties import parameters, settings
 from ..runtime import live, tasks
-from ..scene import proxy_modifiers
+from ..scene import horizon, proxy_modifiers
 from ..util import coordinates, mesh, triangles
 from ..util.compat import props
 from .base import DialogOperator, FieldOperator
@@ -79,7 +79,8 @@ class Sculpt(_BrushOperator):
     bl_label = "Sculpt"
 
     def run(self, context: Any) -> None:
-        mesh.make_single_user(self.field(context))
+        mesh.make_single_user(obj := self.field(context))
+        horizon.keep_unshaped(obj)
         self.enter(context, "SCULPT")
 
 

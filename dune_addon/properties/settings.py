@@ -16,7 +16,7 @@ from ...core.recipe.parameters import parameters_of
 from ...core.recipe.sections import WindEntry
 from ..util.compat import props
 from ..util.libraries import is_local
-from . import parameters
+from . import lines, parameters
 
 # The winds have a list of their own, and a station's record is read into it by an operator.
 PARAMETERS = {
@@ -56,11 +56,30 @@ def _property_group(name: str, annotations: dict[str, Any]) -> Any:
 
 
 Wind = _property_group("SandseaWind", parameters.annotations(WIND, _update_callback("recipe")))
+Line = _property_group("SandseaLine", lines.annotations(_update_callback("recipe")))
+Burial = _property_group(
+    "SandseaBurial",
+    {
+        "object": props.PointerProperty(type=bpy.types.Object, name="Object", update=_update_callback("scenery")),
+        "share": props.FloatProperty(
+            name="Buried",
+            description="Share of the object's height up to which the sand is heaped, or hollowed out",
+            default=0.5,
+            min=0,
+            max=1,
+            subtype="FACTOR",
+            options=set(),
+            update=_update_callback("scenery"),
+        ),
+    },
+)
 Settings = _property_group(
     "SandseaSettings",
     parameters.annotations(PARAMETERS, _update_callback("recipe"))
     | {
         "winds": props.CollectionProperty(type=Wind, name="Winds"),
+        "lines": props.CollectionProperty(type=Line, name="Crests and Tracks"),
+        "burials": props.CollectionProperty(type=Burial, name="Buried Objects"),
         "live": props.BoolProperty(
             name="Live",
             description="Follow each change with a preview, and then the full result",
@@ -87,7 +106,7 @@ Settings = _property_group(
             name="Ground",
             description="A mesh of the hard ground, over which the sand drifts; it takes the place of a heightmap",
             poll=lambda group, other: other.type == "MESH" and other != group.id_data,
-            update=_update_callback("scenery"),
+            update=_update_callback("ground"),
         ),
         "among": props.StringProperty(description="A digest of the ground and obstacles that the mesh was made among"),
         "scenery_checksum": props.StringProperty(description="Of the triangles of that ground and those obstacles"),
@@ -136,6 +155,7 @@ def load_from_recipe(settings: Any, recipe: Recipe) -> None:
             parameters.write_properties(
                 settings.winds[number] if number < len(settings.winds) else settings.winds.add(), WIND, wind, hints
             )
+        lines.write_rows(settings.lines, recipe)
         settings.asked = recipe.to_toml()
         settings.folder = (
             os.path.dirname(bpy.data.filepath) if recipe.ground.heightmap or recipe.ground.obstacle_map else ""
@@ -146,6 +166,7 @@ def recipe_of(settings: Any) -> Recipe:
     """Return the recipe that the settings now describe. Values that were not touched keep their full precision."""
     before = parse_recipe(settings.asked)
     changes = parameters.edited_values(settings, PARAMETERS, before.values(), _automatic_values(before))
+    changes |= lines.edited_values(settings.lines, before)
     winds = _wind_rows(before)
     edits = [parameters.edited_values(row, WIND, *wind) for row, wind in zip(settings.winds, winds, strict=False)]
     if any(edits):

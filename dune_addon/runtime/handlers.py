@@ -9,7 +9,7 @@ import bpy
 from ...core import InputError
 from ..materials.upgrade import upgrade as upgrade_materials
 from ..properties import paths, settings
-from ..scene import field, horizon, obstacles, proxy_modifiers, scenery, terrain_summary, viewports
+from ..scene import curves, field, horizon, obstacles, proxy_modifiers, scenery, terrain_summary, viewports
 from ..util import compat, coordinates, mesh, render_depsgraph, undo
 from ..util.libraries import is_local
 from . import live, messages
@@ -101,6 +101,7 @@ def _recover_field_state(obj: Any) -> None:
         proxy_modifiers.remove(obj, proxy_modifiers.PREVIEW)
         field.follow_applied_transform(obj)
         viewports.refit_if_grown(obj)
+        curves.follow(obj)
         live.record_scenery_digest(obj)
         live.sync_with_settings(obj)
 
@@ -128,6 +129,8 @@ def _after_depsgraph_update(scene: Any, depsgraph: Any) -> None:
             coordinates.note_transform(obj)
         viewports.refit_if_grown(obj)
         proxy_modifiers.match_materials(obj)
+        horizon.match_tile(obj)
+        curves.follow(obj)
         if live.interactive:
             live.on_scene_changed(obj, changed)
 

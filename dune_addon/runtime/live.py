@@ -8,7 +8,7 @@ import bpy
 from ...core import InputError, Recipe
 from .. import materials
 from ..properties import settings
-from ..scene import edits, field, scenery, terrain_summary
+from ..scene import edits, field, ground, scenery, terrain_summary
 from ..util import mesh, undo
 from ..util.libraries import is_local
 from . import messages, results
@@ -126,6 +126,17 @@ def on_scene_changed(obj: Any, changed: set[int] | None = None) -> None:
         start_update_if_safe(obj, scenery_changed=True)
 
 
+def on_ground_chosen(obj: Any) -> None:
+    """Fit a field to its new ground, unless its size has been set, and follow the change."""
+    recipe = _valid_recipe(obj.sandsea)
+    if obj.sandsea.ground_object and recipe and recipe.dunes.follow_height in ("both", "domain"):
+        try:
+            ground.fit_field(obj)
+        except InputError as error:
+            messages.show(obj, f"The field was not fitted to its ground. {error}")
+    on_scene_changed(obj)
+
+
 def record_scenery_digest(obj: Any) -> None:
     """Store the digest of the field's scenery, so that an undo is not mistaken for an edit."""
     _digests[obj.session_uid] = scenery.digest(obj)
@@ -137,6 +148,7 @@ def register() -> None:
         viewport=results.update_viewport_resolution,
         live=start_update_if_safe,
         scenery=on_scene_changed,
+        ground=on_ground_chosen,
     )
 
 

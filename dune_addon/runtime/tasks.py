@@ -7,7 +7,7 @@ from ...core.geometry import check_mesh_size
 from ...core.recipe import model_config
 from ...core.tasks.definitions import BakeTask, SketchTask, TerrainTask
 from ...core.tasks.inputs import FieldMesh
-from ..scene import field, scenery, terrain_summary
+from ..scene import field, horizon, scenery, terrain_summary
 from ..util import coordinates, mesh
 
 _EDGE_TOLERANCE = 0.08  # of its size, that a field's edge may be from where it was made
@@ -27,10 +27,11 @@ def update_task(obj: Any, recipe: Recipe) -> TerrainTask:
     return TerrainTask(recipe, scenery.gather(obj, recipe), _painted_mesh(obj, recipe))
 
 
-def resume_task(obj: Any, recipe: Recipe) -> TerrainTask:
-    """Return the task that lets the wind blow on from a field's mesh."""
+def resume_task(obj: Any, recipe: Recipe, settling: float | None = None) -> TerrainTask:
+    """Return the task that lets the wind blow on from a field's mesh, or settles it with some strength."""
     check_mesh_size(recipe)
-    return TerrainTask(recipe, scenery.gather(obj, recipe), _whole_mesh(obj), resume=True)
+    is_shaped = settling is not None or bool(horizon.tile_of(obj))
+    return TerrainTask(recipe, scenery.gather(obj, recipe), _whole_mesh(obj), True, settling, is_shaped)
 
 
 def bake_task(obj: Any, recipe: Recipe, frames: tuple[int, int]) -> BakeTask:

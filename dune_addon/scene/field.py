@@ -13,7 +13,7 @@ from .. import materials
 from ..properties import settings
 from ..util import coordinates, mesh, undo
 from ..util.mesh import Steps
-from . import bake_playback, horizon, obstacles, proxy_modifiers, terrain_summary
+from . import bake_playback, horizon, obstacles, proxy_modifiers, terrain_summary, tracks
 
 Check = Callable[[], None]  # called just before a result replaces anything; it raises to stop that
 
@@ -46,12 +46,18 @@ def apply_terrain(obj: Any, result: TerrainResult, check: Check = lambda: None) 
     """Give the field a finished mesh, with its horizon and obstacles."""
     yield from _prepare_nodes(obj, result)
     new = yield from _build_checked(result.mesh, obj.data.name, check)
+    tile = yield from _build_tile(result, new, check)
     # No pause from here on: an undo step that the artist makes meanwhile must hold all of the result, or none.
     coordinates.into_mesh_space(new, coordinates.field_to_mesh(obj))
     proxy_modifiers.remove(obj, proxy_modifiers.PREVIEW)
     bake_playback.clear(obj)
+    obj[materials.keys.ON_MESH] = result.is_on_mesh
     _replace_mesh(obj, new, result.recipe)
+    if tile:
+        coordinates.into_mesh_space(tile, coordinates.field_to_mesh(obj))
+        horizon.set_tile(obj, tile)
     terrain_summary.store(obj, result.site)
+    tracks.show(obj, result.recipe)
     horizon.refit(obj)
     obstacles.set_mesh(obj, result.obstacles)
 
@@ -59,6 +65,7 @@ def apply_terrain(obj: Any, result: TerrainResult, check: Check = lambda: None) 
 def apply_flattening(obj: Any, result: FlattenResult) -> None:
     """Move the vertices of the field's own mesh."""
     data = mesh.make_single_user(obj)
+    horizon.keep_unshaped(obj)
     position = transform_points(result.position, coordinates.field_to_mesh(obj))
     for name, values in (("position", position), ("sand", result.sand), ("label", result.label)):
         mesh.write(data, name, values)
@@ -73,12 +80,17 @@ def apply_bake(obj: Any, result: BakeResult, check: Check) -> Steps:
     keys = yield from _build_checked(result.mesh, proxy_modifiers.MIGRATION, check)
     proxy_modifiers.remove(obj, proxy_modifiers.PREVIEW)
     bake_playback.add_playback_modifier(obj, keys, result)
+    horizon.refit(obj)
 
 
 def follow_applied_transform(obj: Any) -> None:
     """If the artist has applied the object's transform, let the bake, the horizon and the look follow the mesh."""
     if terrain_summary.exists(obj) and (fit := coordinates.detect_applied_transform(obj)):
         undo.note_unrecorded_change()
+        if tile := horizon.tile_of(obj):
+            tile = tile.data.copy()  # another field may share it
+            coordinates.into_mesh_space(tile, fit.matrix)
+            horizon.set_tile(obj, tile)
         for user in [
             other for other in settings.all_fields() if other.data == obj.data and terrain_summary.exists(other)
         ]:
@@ -87,6 +99,7 @@ def follow_applied_transform(obj: Any) -> None:
             for name in (proxy_modifiers.MIGRATION, proxy_modifiers.PREVIEW):
                 proxy_modifiers.transform_output(user, name, fit.matrix)
             materials.restyle(user, shown_recipe(user))
+            tracks.show(user, shown_recipe(user))
             horizon.refit(user)
     coordinates.note_transform(obj)
 
@@ -111,6 +124,14 @@ def _build_checked(arrays: MeshArrays, name: str, check: Check) -> Steps:
         bpy.data.meshes.remove(new)
         raise
     return new
+
+
+def _build_tile(result: TerrainResult, new: Any, check: Check) -> Steps:
+    """Build the result's tile for the horizon, if it has one. If that is stopped, the field's `new` mesh goes too."""
+    if not result.horizon:
+        return None
+    with mesh.unfinished(new):
+        return (yield from _build_checked(result.horizon, "Dune Horizon Tile", check))
 
 
 def _prepare_nodes(obj: Any, result: SketchResult | TerrainResult) -> Steps:

@@ -7,14 +7,21 @@ import bpy
 import numpy as np
 
 from ...core.geometry.affine import transform_points
-from ...core.geometry.horizon import apron_mesh, copy_counts, copy_matrices, copy_shifts, horizon_distance, rim_vertices
+from ...core.geometry.horizon import (
+    apron_mesh,
+    copy_counts,
+    copy_matrices,
+    copy_shifts,
+    horizon_distance,
+    is_repeated,
+    rim_vertices,
+)
 from ...core.util.arrays import Doubles
 from ..materials import foreground, keys, material, modifiers
 from ..util import coordinates, mesh, undo
 from ..util.libraries import is_local, local_collection
 from ..util.nodes import Graph, Socket
-from . import haze, terrain_summary
-from .proxy_modifiers import geometry_tree
+from . import haze, proxy_modifiers, terrain_summary
 
 _MARK, _STONES = "sandsea_horizon", "sandsea_stones"
 _CARRIED = ("sand", "vegetation", "moisture", "drift", "wind_lag")  # attributes that run on into the plain
@@ -34,6 +41,49 @@ def is_extended(obj: Any) -> bool:
     return bool(_horizons(obj))
 
 
+def is_in_scene(scene: Any) -> bool:
+    """Return whether any field of a scene has a horizon."""
+    return any(_MARK in obj for obj in scene.objects)
+
+
+def set_tile(obj: Any, tile: Any) -> None:
+    """Have the horizon repeat a mesh in place of the field's present one, whose edges it must share."""
+    obj.data[keys.HORIZON_TILE] = proxy_modifiers.new_holder(tile)
+    match_tile(obj)
+
+
+def tile_of(obj: Any) -> Any:
+    """Return the object that `set_tile` made for the field's mesh, or None."""
+    return obj.data.get(keys.HORIZON_TILE)
+
+
+def keep_unshaped(obj: Any) -> None:
+    """Have the horizon go on showing the field as it is now, before the artist reshapes it."""
+    summary = terrain_summary.load(obj)
+    if not tile_of(obj) and is_repeated(summary.tiles, summary.extent):
+        set_tile(obj, obj.data.copy())
+        refit(obj)
+
+
+def match_tile(obj: Any) -> None:
+    """Give the field's tile, if it has one, the field's material and what that reads."""
+    if not ((tile := tile_of(obj)) and is_local(tile)):
+        return
+    if tile.data.materials[:] != obj.data.materials[:1]:
+        undo.note_unrecorded_change()
+        tile.data.materials.clear()
+        for first in obj.data.materials[:1]:
+            tile.data.materials.append(first)
+    if any(tile.get(name) != obj.get(name, 1.0) for name in keys.READ_BY_MATERIAL):
+        material.copy_properties(obj, tile)
+        tile.update_tag()
+
+
+def _repeated_object(obj: Any) -> Any:
+    """Return the object of which the horizon shows copies. Only a migrating field's own edges move with it."""
+    return obj if proxy_modifiers.find(obj, proxy_modifiers.MIGRATION) else tile_of(obj) or obj
+
+
 def hide_from_export(depsgraph: Any) -> None:
     """Hide horizons, stones and haze from an exporter that evaluates the scene as for a render, as USD and Alembic do.
 
@@ -48,6 +98,7 @@ def hide_from_export(depsgraph: Any) -> None:
 def refit(obj: Any) -> None:
     """Space the copies for the field's size. A field that does not tile gets a plain round it instead."""
     summary, to_mesh = terrain_summary.load(obj), coordinates.field_to_mesh(obj)
+    has_copies, source = is_repeated(summary.tiles, summary.extent), _repeated_object(obj)
     for child in filter(is_local, obj.children):
         if _STONES in child:
             coordinates.reset_child(child, np.eye(4))
@@ -55,18 +106,17 @@ def refit(obj: Any) -> None:
     for copies in filter(is_local, _horizons(obj)):
         coordinates.reset_child(copies, np.eye(4))
         mesh.make_single_user(copies).clear_geometry()
-        (_place_copies if summary.tiles else _build_plain)(copies.data, obj.data, summary.extent, to_mesh)
+        (_place_copies if has_copies else _build_plain)(copies.data, obj.data, summary.extent, to_mesh)
         copies.data.materials.clear()
         copies.data.materials.append(obj.active_material)
         material.copy_properties(obj, copies)
         for modifier in [each for each in copies.modifiers[:1] if getattr(each, "node_group", None)]:
-            if any(
-                node.inputs[0].default_value != obj for node in modifier.node_group.nodes if node.type == "OBJECT_INFO"
-            ):
-                modifier.node_group = _build_instancer(
-                    obj
-                )  # it was copied with its field, and still shows the original
-            modifier.show_render = modifier.show_viewport = bool(summary.tiles)
+            old = modifier.node_group
+            if any(node.inputs[0].default_value != source for node in old.nodes if node.type == "OBJECT_INFO"):
+                modifier.node_group = _build_instancer(source)  # a copy of the field may share the old one
+                bpy.data.batch_remove([] if old.users else [old])
+            modifier.show_render = modifier.show_viewport = has_copies
+    proxy_modifiers.remove_unused()
 
 
 def _place_copies(points: Any, _field: Any, extent: Sequence[float], to_mesh: Doubles) -> None:
@@ -123,7 +173,7 @@ def _build_instancer(obj: Any) -> Any:
         placed = modifiers.get_attribute(graph, "placement", "FLOAT4X4")
         return graph.node("GeometryNodeSetInstanceTransform", {0: instances, "Transform": placed}).outputs[0]
 
-    return geometry_tree("Dune Horizon", copies)
+    return proxy_modifiers.geometry_tree("Dune Horizon", copies)
 
 
 def remove_orphans(scene: Any, keep: Any = None) -> None:

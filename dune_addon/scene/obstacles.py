@@ -110,7 +110,7 @@ def remove_orphans(scene: Any) -> None:
 def _lacks_obstacles(obj: Any) -> bool:
     """Return whether a field was made with obstacles of its recipe, but has no child that shows them."""
     recipe = obj.sandsea.built and settings.parse_recipe(obj.sandsea.built)
-    return bool(recipe and (recipe.obstacles or recipe.ground.obstacle_map) and not find_object(obj))
+    return bool(recipe and (recipe.obstacles or recipe.props or recipe.ground.obstacle_map) and not find_object(obj))
 
 
 def _build_mesh(name: str, corners: np.ndarray) -> Any:

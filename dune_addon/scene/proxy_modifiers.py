@@ -64,10 +64,16 @@ def remove_unused() -> None:
         data.meshes.remove(holder.data)  # which removes the object too
 
 
-def mesh_geometry(graph: Graph, obj: Any, mesh: Any) -> Socket:
-    """Return a socket with the geometry of `mesh`, in the field's material. An object in no scene holds it."""
+def new_holder(mesh: Any) -> Any:
+    """Return an object in no scene, by which nodes can read a mesh. `remove_unused` removes both once nothing does."""
     holder: Any = bpy.data.objects.new(mesh.name, mesh)
     holder[_MARK] = True
+    return holder
+
+
+def mesh_geometry(graph: Graph, obj: Any, mesh: Any) -> Socket:
+    """Return a socket with the geometry of `mesh`, in the field's material."""
+    holder = new_holder(mesh)
     return _with_material(graph, graph.node("GeometryNodeObjectInfo", {"Object": holder}).outputs["Geometry"], obj)
 
 

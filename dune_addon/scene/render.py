@@ -19,6 +19,7 @@ from ...core.recipe.staging import Staging
 from ...core.shading.develop import develop
 from ...core.shading.lighting import WEATHERS
 from ...core.shading.palette import PALETTES
+from ...core.tasks.horizon import horizon_for
 from ...core.tasks.simulation import terrain_result
 from ...core.util.arrays import Floats
 from ...core.util.progress import Progress
@@ -43,7 +44,7 @@ def render(
         progress("Building the scene", 0.0)
         scene: Any = bpy.data.scenes.new("Sandsea Render")
         obj = field.create(scene.collection)
-        mesh.run_steps(field.apply_terrain(obj, terrain_result(terrain)))
+        mesh.run_steps(field.apply_terrain(obj, terrain_result(terrain, horizon=horizon_for(terrain))))
         for name in ("UVMap", "label"):  # the material reads neither, and the mesh is copied for the render
             obj.data.attributes.remove(obj.data.attributes[name])
         stage.stage(scene, obj, view, staging)

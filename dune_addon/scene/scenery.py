@@ -13,7 +13,7 @@ import numpy as np
 from ...core import InputError, Recipe
 from ...core.geometry.affine import transform_points
 from ...core.recipe import model_config
-from ...core.tasks.inputs import SceneMeshes
+from ...core.tasks.inputs import ObstacleObject, SceneMeshes
 from ..util import compat, coordinates, render_depsgraph, triangles
 from ..util.nodes import groups_in
 
@@ -43,8 +43,14 @@ def digest(obj: Any) -> str:
     # Rounded, and without names, so that saving, renaming and moving everything together change nothing.
     shapes = sorted(row.tobytes() for row in np.round(np.array(rows), 2) + 0.0)
     text = f"{zlib.crc32(b''.join(shapes)):08x}{'g' if ground else ''}" if rows else ""
+    text += "".join(f" {share:.3f}" for other, share in _burials(obj).items() if other in chosen)
     _last_digest[obj.session_uid] = text, {other.session_uid for other in (obj, *chosen, *instanced)}
     return text
+
+
+def _burials(obj: Any) -> dict[Any, float]:
+    """Return the share of its height to which each object is to be buried."""
+    return {row.object: row.share for row in obj.sandsea.burials if row.object}
 
 
 def last_digest(obj: Any) -> str:
@@ -131,7 +137,17 @@ def gather(obj: Any, recipe: Recipe, for_sketch: bool = False) -> SceneMeshes:
     notes += [f"Left out, as they lie outside the field: {_list_names(outside)}."] if outside else []
     meshes = found[ground.session_uid] if ground else None, np.concatenate(inside) if inside else None
     checksum = repr([each is not None and zlib.crc32(np.ascontiguousarray(each).data) for each in meshes])
-    return SceneMeshes(*meshes, key[1], checksum, " ".join(notes))
+    burials, kept = _burials(obj), [other for other in obstacles if other.session_uid in overlapping]
+    objects = tuple(ObstacleObject(other.name, len(found[other.session_uid]), burials.get(other)) for other in kept)
+    return SceneMeshes(*meshes, key[1], checksum, " ".join(notes), objects)
+
+
+def ground_bounds(obj: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return the lowest and highest corner of the field's ground object, in field space."""
+    ground = obj.sandsea.ground_object
+    if (corners := _read_triangles(obj, [ground]).get(ground.session_uid)) is None:
+        raise InputError(f"The ground, {ground.name}, has no faces. Choose another mesh.")
+    return corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
 
 
 def _list_names(objects: list[Any]) -> str:

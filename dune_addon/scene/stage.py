@@ -50,6 +50,8 @@ def stage_what_is_missing(scene: Any, obj: Any) -> None:
         _set_sky(scene, obj, sun, view, staging)
     if scene.camera is None or math.dist(scene.camera.location, _STARTUP_CAMERA) < 1e-3:
         _place_camera(scene, obj, view, staging)
+    elif not (obj.get(materials.keys.ON_MESH) or horizon.is_in_scene(scene)):
+        horizon.extend(obj)  # or the artist's camera would see a floating slab
 
 
 def staging_error(obj: Any) -> str:

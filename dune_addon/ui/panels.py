@@ -9,7 +9,7 @@ from ...core.recipe import wind_regime
 from ...core.recipe.geometry import natural_dunes
 from .. import materials
 from ..properties import parameters, settings
-from ..scene import obstacles, proxy_modifiers
+from ..scene import curves, obstacles, proxy_modifiers
 from ..util import mesh
 from . import widgets
 
@@ -48,6 +48,8 @@ class SANDSEA_PT_field(_Sidebar):  # noqa: N801
             widgets.draw_scene_size(layout, context, obj)
             widgets.draw_status(layout, context, obj)
             layout.operator("sandsea.stage", icon="CAMERA_DATA")
+        elif owned := curves.find_row(obj):
+            _draw_line(layout, *owned)
         else:
             layout.operator("sandsea.add", icon="ADD").preset = context.window_manager.sandsea_preset
         widgets.draw_global_status(layout, context)
@@ -98,11 +100,41 @@ def _draw_shaping(layout: Any, obj: Any) -> None:
         row.operator("sandsea.clear_bake", text="", icon="TRASH")
 
 
+def _draw_lines(layout: Any, obj: Any) -> None:
+    row = layout.row(align=True)
+    row.operator("sandsea.add_line", text="Add Crest", icon="CURVE_BEZCURVE").kind = "crest"
+    row.operator("sandsea.add_line", text="Add Track", icon="TRACKING").kind = "footprints"
+    for number, line in enumerate(obj.sandsea.lines):
+        top = (box := layout.box()).row(align=True)
+        top.label(text=line.curve.name if line.curve else "From the recipe")
+        top.operator("sandsea.edit_line", text="", icon="EDITMODE_HLT").index = number
+        top.operator("sandsea.remove_line", text="", icon="X").index = number
+        _draw_line(box, None, line)
+
+
+def _draw_line(layout: Any, owner: Any, line: Any) -> None:
+    """Draw the settings of a crest or a track; with its `owner`, also what that field last had to say."""
+    row = layout.row(align=True)
+    row.prop(line, "kind", text="")
+    row.prop(line, "height" if line.kind == "crest" else "age")
+    if owner:
+        widgets.draw_last_message(layout, bpy.context, owner)
+
+
 def _draw_ground(layout: Any, obj: Any) -> None:
     column = layout.column()
     column.use_property_split, column.use_property_decorate = True, False
     column.prop(obj.sandsea, "obstacle_collection")
     column.prop(obj.sandsea, "ground_object")
+    if obj.sandsea.ground_object:
+        layout.operator("sandsea.fit_to_ground", icon="FULLSCREEN_ENTER")
+    row = layout.row(align=True)
+    row.operator("sandsea.bury")
+    row.operator("sandsea.add_ledge_sand")
+    for number, burial in enumerate(obj.sandsea.burials):
+        row = layout.row(align=True)
+        row.prop(burial, "share", text=burial.object.name if burial.object else "Deleted")
+        row.operator("sandsea.unbury", text="", icon="X").index = number
     if obstacles.find_object(obj):
         layout.operator("sandsea.edit_obstacles", icon="HOME")
     _draw_sections("ground")(layout, obj)
@@ -126,6 +158,7 @@ def _draw_recipe(layout: Any, _obj: Any) -> None:
 
 
 _SUB_PANELS = {
+    "Crests and Tracks": _draw_lines,
     "Shape and Animate": _draw_shaping,
     "Ground and Obstacles": _draw_ground,
     "Look": _draw_look,

@@ -37,6 +37,9 @@ def _applies(key: str, group: Any) -> bool:
         "ground.cell_size": group.ground_heightmap,
         "ground.height_range": group.ground_heightmap,
         "ground.obstacle_height": group.ground_obstacle_map,
+        "ground.contact": group.obstacle_collection,
+        "sand.max_slope": group.ground_heightmap or group.ground_object,
+        "sand.max_altitude": group.ground_heightmap or group.ground_object,
         "sand.influx": group.domain_boundary == "open" or group.sand_influx,
         "vegetation.vigour": group.vegetation_cover,
         "vegetation.blowouts": group.vegetation_cover or group.vegetation_blowouts,
@@ -58,7 +61,7 @@ def draw_status(layout: Any, context: Any, obj: Any) -> None:
     group = obj.sandsea
     if not is_local(obj):
         draw_message(layout, context, f"{FROM_LIBRARY}.")
-        _draw_last_message(layout, context, obj)
+        draw_last_message(layout, context, obj)
         return
     try:
         settings.recipe_of(group)
@@ -76,7 +79,7 @@ def draw_status(layout: Any, context: Any, obj: Any) -> None:
     row.operator("sandsea.update", icon="FILE_REFRESH", depress=stale)
     row.operator("sandsea.update", text="", icon="MOD_NOISE").new_seed = True
     row.prop(group, "live", text="", icon="PLAY")
-    if not _draw_last_message(layout, context, obj) and stale and group.live and group.built:
+    if not draw_last_message(layout, context, obj) and stale and group.live and group.built:
         draw_message(
             layout,
             context,
@@ -99,12 +102,12 @@ def draw_global_status(layout: Any, context: Any) -> None:
         row = layout.row(align=True)
         row.progress(factor=job.share, text=f"Exporting {job.name}")
         row.operator("sandsea.cancel", text="", icon="X")
-    _draw_last_message(layout, context, None)
+    draw_last_message(layout, context, None)
     if live.jobs.start_error:
         layout.operator("sandsea.run_in_blender", icon="BLENDER")
 
 
-def _draw_last_message(layout: Any, context: Any, obj: Any) -> bool:
+def draw_last_message(layout: Any, context: Any, obj: Any) -> bool:
     """Draw a field's message, or for None the general one, and return whether there was one."""
     if last := messages.latest(obj):
         draw_message(layout, context, last.text, last.is_error)

@@ -9,11 +9,12 @@ props: Any = bpy.props  # the stubs say that these functions return nothing
 _BEFORE_5 = bpy.app.version < (5, 0, 0)
 
 
-def node_tree(owner: Any) -> Any:
-    """Empty the node tree of a material or world, and return it."""
+def node_tree(owner: Any, clear: bool = True) -> Any:
+    """Return the node tree of a material or world, emptied unless told otherwise."""
     if _BEFORE_5:
         owner.use_nodes = True
-    owner.node_tree.nodes.clear()
+    if clear:
+        owner.node_tree.nodes.clear()
     return owner.node_tree
 
 

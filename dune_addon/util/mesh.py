@@ -1,7 +1,8 @@
 """Fills and reads Blender meshes through attributes: that is ten times as fast as any other way."""
 
+import contextlib
 import zlib
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from typing import Any
 
 import bpy
@@ -45,8 +46,7 @@ def run_steps(steps: Steps) -> Any:
 def build(arrays: Mapping[str, np.ndarray], name: str) -> Steps:
     """Build a mesh from flat arrays in short steps, and return it. If they are closed early, it is removed again."""
     mesh: Any = bpy.data.meshes.new(name)
-    mesh[_UNFINISHED] = mesh.use_fake_user = True  # or purging unused data between two steps would remove it
-    try:
+    with unfinished(mesh):
         parts = {"position": mesh.vertices, ".edge_verts": mesh.edges, ".corner_vert": mesh.loops}
         for key, part in (parts | {FACE_STARTS: mesh.polygons}).items():
             part.add(len(arrays[key]))
@@ -60,19 +60,27 @@ def build(arrays: Mapping[str, np.ndarray], name: str) -> Steps:
         mesh.uv_layers[0].active_render = True
         mesh[_OWN_ATTRIBUTES] = [attribute.name for attribute in mesh.attributes]
         mesh.update()
+    return mesh
+
+
+@contextlib.contextmanager
+def unfinished(mesh: Any) -> Iterator[None]:
+    """Keep a new mesh while the steps inside this block run, and remove it if they do not end."""
+    mesh[_UNFINISHED] = mesh.use_fake_user = True  # or purging unused data between two steps would remove it
+    try:
+        yield
     except BaseException:
         bpy.data.meshes.remove(mesh)
         raise
     del mesh[_UNFINISHED]
     mesh.use_fake_user = False
-    return mesh
 
 
 def remove_unfinished() -> None:
     """Remove the meshes that an undo step or a saved file caught between two steps of `build`."""
-    if unfinished := [mesh for mesh in bpy.data.meshes if mesh.get(_UNFINISHED) and not mesh.library]:
+    if caught := [mesh for mesh in bpy.data.meshes if mesh.get(_UNFINISHED) and not mesh.library]:
         undo.note_unrecorded_change()
-        bpy.data.batch_remove(unfinished)
+        bpy.data.batch_remove(caught)
 
 
 def write(mesh: Any, name: str, values: np.ndarray) -> None:
@@ -85,6 +93,12 @@ def write(mesh: Any, name: str, values: np.ndarray) -> None:
         values = np.column_stack([values, values, values, np.ones_like(values)])
     attribute = mesh.attributes.get(name) or mesh.attributes.new(name, kind, domain)
     attribute.data.foreach_set(field, values.ravel())
+
+
+def write_vectors(mesh: Any, name: str, values: np.ndarray) -> None:
+    """Set a point attribute that holds vectors."""
+    attribute = mesh.attributes.get(name) or mesh.attributes.new(name, "FLOAT_VECTOR", "POINT")
+    attribute.data.foreach_set("vector", values.astype(np.float32).ravel())
 
 
 def start_paint(mesh: Any, paint: str) -> None:

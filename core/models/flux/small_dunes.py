@@ -65,7 +65,7 @@ def grow_small_dunes(
 
     for level, grid in zip(levels, grids, strict=True) if growth else ():
         on_level(bed if bed.scenery else grown)
-        grown = _grow_level(grown, recipe, level, grid, _DRIFT * travel, count_step)
+        grown = grow_level(grown, recipe, level, grid, _DRIFT * travel, count_step)
     scour = 0.0 if bed.scenery or bed.plants is not None else growth * levels[-1].scour
     if growth == 1 and not bed.scenery:
         return dataclasses.replace(grown, scour=scour)
@@ -82,7 +82,7 @@ def grow_small_dunes(
     return dataclasses.replace(result, sand=with_mean_depth(result.sand, result.grid, mean_depth(bed)))
 
 
-def _grow_level(
+def grow_level(
     host: Bed, recipe: Recipe, level: Level, grid: Grid, drift: float, on_step: Callable[[int], None]
 ) -> Bed:
     """Return the host on `grid`, with one level of small dunes. Their pattern has moved `drift` metres downwind."""

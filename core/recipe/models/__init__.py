@@ -6,6 +6,7 @@ from functools import partial
 
 from ..discretization import Discretization, dune_cell_size, requested_years
 from ..fields import RecipeFields
+from ..geometry import is_patch
 from . import coupled_map, flux, lattice, slabs, whole_dunes
 
 
@@ -20,6 +21,7 @@ class ModelConfig:
     check: Callable[[RecipeFields], None] = lambda _recipe: None  # raises InputError if the model cannot run a recipe
 
 
+_PATCH_CELLS = 64  # along its longer side
 _COMMON = ("any bed", "draa", "heightmap", "obstacles")
 _CONFIGS = {
     "flux": ModelConfig((*_COMMON, "plants", "open"), flux.discretize),
@@ -42,4 +44,6 @@ def model_config(name: str) -> ModelConfig:
 
 def discretize(recipe: RecipeFields) -> Discretization:
     """Return the cell size, time step and duration with which the recipe's model will run."""
+    if is_patch(recipe):
+        return Discretization(max(recipe.domain.extent) / _PATCH_CELLS, 0.0)
     return model_config(recipe.evolution.model).discretize(recipe)

@@ -1,0 +1,110 @@
+"""Fits the sand to props: meshes of any shape, such as statues, arches and wrecks.
+
+The sand's surface stays smooth and passes through them, so their contact is clean however closely one looks. Only what
+stands at the sand's own level disturbs the wind, so it runs on under an arch.
+"""
+
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from ..files.obj import read_obj
+from ..grid.filters import smoothstep
+from ..obstacles.raster import NO_SURFACE, top_surface
+from ..recipe import Recipe
+from ..recipe.parameters import AUTO
+from ..util.arrays import Floats
+from .drifts import MAX_REACH, above_sand, drift_round, section_at_sand
+from .rooms import empty_rooms
+from .surface import WorkingSurface
+from .window import Window
+
+_SEATED = 0.1  # of its height, by which a recipe's prop sinks in unless it is told otherwise
+_MOUND_RUN = 5.0  # m from a mound's top to its foot, for each of its height
+_MOUND_SHAPE = (1.0, 1.5, 0.85)  # its reach with the wind, against it and across it
+_BURIAL_TOLERANCE = 0.15  # of a prop's height
+
+
+@dataclass(frozen=True)
+class PropMesh:
+    """A prop's triangles `[n, corner, (east, north, up)]`, at their true height."""
+
+    name: str
+    triangles: Floats
+    buried: float | None = None  # the share of its height up to which sand is to lie
+
+    @property
+    def bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        """The lowest and the highest corner of its bounding box."""
+        return self.triangles.min(axis=(0, 1)), self.triangles.max(axis=(0, 1))
+
+
+def seat_props(surface: WorkingSurface, recipe: Recipe) -> list[PropMesh]:
+    """Read the recipe's props, and sink each into the sand as far as it asks, or down to the hard ground."""
+    props, whole = [], Window.whole(surface.samples)
+    for prop in recipe.props:
+        sine, cosine = math.sin(math.radians(prop.rotation)), math.cos(math.radians(prop.rotation))
+        turn = np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]]) * prop.scale
+        triangles = read_obj(Path(prop.mesh)) @ turn + (*prop.center, 0)
+        points = triangles.reshape(-1, 3)
+        sand, ground = (whole.values_at(grid, points[:, :2]).mean() for grid in (surface.height, surface.ground))
+        buried, height = None if prop.buried == AUTO else prop.buried, np.ptp(points[:, 2])
+        bottom = max(sand - (_SEATED if buried is None else buried) * height, ground - _SEATED * height / 4)
+        triangles[..., 2] += bottom + surface.datum - points[:, 2].min()
+        props.append(PropMesh(Path(prop.mesh).name, triangles.astype(np.float32), buried))
+    return props
+
+
+def fit_sand(surface: WorkingSurface, props: Sequence[PropMesh]) -> None:
+    """Bury the props as they ask, give them their scour and tails, and keep the sand out of their rooms."""
+    props = [PropMesh(prop.name, prop.triangles - np.float32([0, 0, surface.datum]), prop.buried) for prop in props]
+    for prop in props:
+        _bury(surface, prop)
+    groups = [(each, Window.around(surface.samples, each.reshape(-1, 3), 0)) for each in _touching_groups(props)]
+    for triangles, _ in groups:
+        window = Window.around(surface.samples, triangles.reshape(-1, 3), MAX_REACH)
+        if drift_round(surface, window, triangles):
+            surface.settle(window)
+    for triangles, window in groups:
+        local, samples = window.centred(triangles)
+        section = section_at_sand(window.centred(above_sand(surface, triangles))[0], samples)
+        tops = top_surface(local, samples)
+        empty_rooms(surface, window, section, tops, float(triangles[..., 2].min()))
+        exposed = np.where(section & (tops > NO_SURFACE), tops - surface.height[window.cells], 0)
+        surface.obstacles[window.cells] = np.maximum(surface.obstacles[window.cells], exposed)
+
+
+def _bury(surface: WorkingSurface, prop: PropMesh) -> None:
+    """Heap the sand up round a prop, or hollow it out, to the level that the prop asks for."""
+    if prop.buried is None:
+        return
+    (low, high), whole = prop.bounds, Window.whole(surface.samples)
+    points, level = prop.triangles.reshape(-1, 3)[:, :2], low[2] + prop.buried * (high[2] - low[2])
+    rise, radius = level - whole.values_at(surface.height, points).mean(), math.dist(low[:2], high[:2]) / 2
+    reach, centre = 1.5 * radius + _MOUND_RUN * abs(rise) + surface.terrain.cell_size, (low[:2] + high[:2]) / 2
+    window = Window.around(surface.samples, centre[None], max(_MOUND_SHAPE) * reach)
+    cone = window.cones(np.array([[[*centre, 0, reach]] * 2]), surface.terrain.recipe.wind.direction, _MOUND_SHAPE)
+    mound = smoothstep(cone, -reach, 0.0)
+    surface.height[window.cells] += mound * np.float32(rise / max(window.values_at(mound, points).mean(), 0.3))
+    surface.settle(window)
+    reached = (whole.values_at(surface.height, points).mean() - low[2]) / max(high[2] - low[2], 1e-6)
+    if abs(np.clip(reached, 0, 1) - prop.buried) > _BURIAL_TOLERANCE:
+        logging.getLogger("sandsea").warning(
+            f"{prop.name} is buried to {np.clip(reached, 0, 1):.0%}, not {prop.buried:.0%}: the ground or the dunes "
+            "round it are in the way. Move it up or down."
+        )
+
+
+def _touching_groups(props: Sequence[PropMesh]) -> list[Floats]:
+    """Return the triangles of each group of props whose bounds touch in plan, as the walls and roof of a house do."""
+    if not props:
+        return []
+    low, high = np.array([prop.bounds for prop in props])[..., :2].transpose(1, 0, 2)
+    reaches = (low[:, None] <= high + 0.01).all(axis=-1)
+    count, group = csgraph.connected_components(reaches & reaches.T)
+    return [np.concatenate([props[i].triangles for i in np.flatnonzero(group == number)]) for number in range(count)]
