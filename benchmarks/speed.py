@@ -24,7 +24,11 @@ from interface import live_change
 from peers import ant_landscape_seconds
 from sandsea.core import Recipe, generate, layouts, models
 from sandsea.core.recipe import discretize, presets
+from sandsea.core.tasks.definitions import SketchTask
+from sandsea.core.tasks.inputs import SceneMeshes
 from sandsea.core.util.threads import thread_count
+from sandsea.core.worker.protocol import Callbacks
+from sandsea.dune_addon.operators.fields import new_field
 from sandsea.dune_addon.scene import render
 from sandsea.dune_addon.util import compat
 from sandsea.dune_addon.util.nodes import Graph
@@ -87,6 +91,42 @@ def finished_fields() -> None:
         row(f"`{preset}`, 1 km at 1024 x 1024, to a staged mesh", f"{taken:.2f} s", beside, "a quarter of it", met)
         taken = seconds(partial(generate, Recipe.preset(preset).replace({"evolution.model": "none"})))
         row("The same layout alone, to a Terrain", f"{taken:.2f} s", "", "0.5 s", taken <= 0.5)
+
+
+def art_direction() -> None:
+    plain, rng = Recipe.preset("transverse"), np.random.default_rng(0)
+    line = np.array([(20, -110), (-15, -40), (15, 35), (-20, 110)])
+    crests = [{"points": line + rng.uniform(-330, 330, 2), "height": 10 + number} for number in range(20)]
+    track = {"points": [(-450, -200), (-100, 50), (150, -60), (450, 200)]}
+
+    def update(recipe: Recipe) -> float:
+        bpy.ops.wm.read_homefile(use_empty=True)
+        new_field(bpy.context, recipe, staged=True)
+        start = time.perf_counter()
+        bpy.ops.sandsea.update()  # type: ignore[attr-defined]
+        return time.perf_counter() - start
+
+    cases = {"Twenty crests of 10 to 29 m": {"crests": crests}, "A kilometre of footprints": {"tracks": [track]}}
+    recipes = [plain, *map(plain.replace, cases.values())]
+    base, *times = np.median([[update(recipe) for recipe in recipes] for _ in range(5)], axis=0)
+    for name, taken in zip(cases, times, strict=True):
+        row(
+            f"{name} on 1 km, to a staged mesh",
+            f"{taken - base:.2f} s more",
+            f"without: {base:.2f} s",
+            "2 s more",
+            taken - base <= 2,
+        )
+    base, taken = (
+        seconds(partial(SketchTask(each, SceneMeshes(), None, False).run, Callbacks())) for each in recipes[:2]
+    )
+    row(
+        "The preview of those crests, in the worker",
+        f"{taken:.3f} s",
+        f"without: {base:.3f} s",
+        "0.15 s",
+        taken <= 0.15,
+    )
 
 
 def large_fields() -> None:
@@ -195,7 +235,7 @@ def main() -> None:
     print("\n| Work | Measured | Beside | Target |\n|---|---|---|---|")
     sandsea.register()
     try:
-        parts = [flux_model, finished_fields, large_fields, interface, starting_up, first_run]
+        parts = [flux_model, finished_fields, art_direction, large_fields, interface, starting_up, first_run]
         for part in [*parts, rendering, every_preset, swarms, wind_record]:
             if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 part()

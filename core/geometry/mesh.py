@@ -17,7 +17,7 @@ from .vertex_grid import VertexGrid, add_border, build_topology, vertex_grid
 
 # All tuned.
 _TUCK_DEPTH = 0.05  # m
-_EDGE_BLUR, _EDGE_THINNING = 1.8, 5.0  # cells; and e-foldings of the depth across the blurred edge
+_EDGE_BLUR, _EDGE_THINNING = 2.2, 4.0  # cells; and e-foldings of the depth across the blurred edge
 
 
 def mesh_arrays(

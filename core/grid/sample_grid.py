@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..util.arrays import Doubles, Floats, Shape
+from ..util.arrays import Doubles, Shape
 from .grid import Grid
 
 
@@ -22,7 +22,7 @@ class SampleGrid:
         rows, columns = (side - 2 * edge for side, edge in zip(grid.shape, grid.surround, strict=True))
         return cls(grid.shape, (extent[1] / rows, extent[0] / columns))
 
-    def to_indices(self, points: Floats) -> Doubles:
+    def to_indices(self, points: np.ndarray) -> Doubles:
         """Return a copy of `points` whose first two coordinates, east and north, become fractional row and column."""
         indices = points.astype(np.float64)
         indices[..., 0] = self.shape[0] / 2 - 0.5 + self.shift - points[..., 1] / np.float64(self.step[0])

@@ -20,10 +20,9 @@ _CONES = 5  # the cones of one heap; their scatter makes each dune grow its own 
 
 def lay_out_flat(recipe: Recipe, grid: Grid, rng: np.random.Generator) -> Floats:
     """Return the depth of a level sheet of sand, from which a model grows its own dunes. A patch swells gently."""
-    sheet = FieldEnvelope(recipe, grid).share_at(grid.cell_centres()) * np.float32(dune_geometry(recipe).mean_depth)
+    sheet, size = np.float32(dune_geometry(recipe).mean_depth), max(recipe.domain.extent)
     if not is_patch(recipe):
-        return sheet
-    size = max(recipe.domain.extent)
+        return FieldEnvelope(recipe, grid).share_at(grid.cell_centres()) * sheet
     swell = smooth_noise(rng, grid, 0.16 * size, 0.22 * size, recipe.wind.direction) * np.float32(_SWELL * size)
     return sheet + np.clip(swell, -sheet, sheet)
 

@@ -24,7 +24,9 @@ _CONCAVITY = 1.35  # the exponent of the back's profile
 _SIDE_RUN, _APRON_RUN = 1.3, 0.9  # of the body, across the wind and downwind, over the run at repose
 _PLINTH = (0.7, 1.7, (2.6, 7.5, 4.6))  # the arguments of `_concave_cones`
 _PLINTH_BLUR, _CREASE_BLUR = 0.45, 0.5  # heights
-_HORN_SINKING = 0.008
+_LINE_REACH = 2.4  # heights from the line, within which the distance to it is needed
+_TOE = 0.3  # heights over which a slip face rounds into the floor
+_HORN_SINKING = 0.008  # heights by which the sharp brink sinks into a horn, times the square of its samples
 _FLOOR_WINDOW = 4.0  # heights, within which the floor is the lowest of the sand
 _ROOM_BLUR, _WAKE = 1.1, 1.2  # heights
 _BURIED_BY = 0.1  # heights of other sand over a brink, from which it is remarked on
@@ -82,9 +84,9 @@ class _Dune:
         )
         sunk = self.summits - _HORN_SINKING * line.height * horns**2  # so that the horns are round
         self._lee = window.cones(
-            _segments(line.points, sunk, 1.5 * line.heights + 0.2 * line.height), self._wind, (self._run,) * 3
+            _segments(line.points, sunk, 1.2 * line.heights + 0.6 * line.height), self._wind, (self._run,) * 3
         )
-        reaches = 0.7 * line.height * line.is_drawn
+        reaches = _LINE_REACH * line.height * line.is_drawn
         self.from_line = -window.cones(_segments(line.points, 0 * reaches, reaches), self._wind, (1.0,) * 3)
         self.face = self._find_face()
         self._body = self._find_body()
@@ -130,7 +132,21 @@ class _Dune:
         )
         for _ in range(3):  # where the cones of two bends meet, they leave a crease
             body += np.maximum(blur(body, _CREASE_BLUR * size) - body, 0) * (1 - 0.7 * blur(self.face, 0.5 * size))
-        return body + smoothstep(self.from_line, 0.15 * size, 0.7 * size) * (blur(body, 0.15 * size) - body)
+        body += smoothstep(self.from_line, 0.15 * size, 0.7 * size) * (blur(body, 0.15 * size) - body)
+        return self._cleared_from_lee(body)
+
+    def _cleared_from_lee(self, body: Floats) -> Floats:
+        """Return a body that lies under the slip face, but for a rounded toe."""
+        size, (east, north), cell = self.line.height, downwind(self._wind), self.window.samples.step[0]
+        cones = np.maximum(self._lee - self._floor, -size)
+        south_slope, east_slope = np.gradient(
+            self.window.blur(np.minimum(self.from_line, _LINE_REACH * size), cell), cell
+        )
+        in_lee = smoothstep(east_slope * np.float32(east) - south_slope * np.float32(north), 0.05, 0.45)
+        in_lee *= smoothstep(cones, -0.5 * size, 0.0)
+        in_lee += smoothstep(self.from_line, 0.1 * size, 0.6 * size) * (self.window.blur(in_lee, 0.3 * size) - in_lee)
+        toe = _smooth_maximum(cones, 0 * cones, np.minimum(body, np.float32(_TOE * size)))
+        return body - in_lee * np.maximum(body - toe, 0)
 
     def _concave_cones(self, share: float, setback: float, runs: tuple[float, float, float]) -> Floats:
         """Return cones of a `share` of the line's height, which stand `setback` heights upwind and run out level."""

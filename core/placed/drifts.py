@@ -17,12 +17,11 @@ from .window import Window
 
 _MAX_SCALE = 2.0  # m. A drift's scale is the prop's half width or its height, whichever is less
 _WAKE, _UPWIND = 9.0, 5.0  # scales behind the prop, and in front of it and beside it
-MAX_REACH = _WAKE * _MAX_SCALE  # m
-
 _CUTS = (0.03, 0.12, 0.25)  # of a prop's height above the sand: the levels at which it stands in the wind
 _CELLS = 48  # across a prop, unless it is large
 _TAIL_FLANK, _TAIL_DESCENT, _MAX_TAIL = 0.5, 0.075, 0.55  # gradients, and scales
 _MOAT_DEPTH, _MOAT_WIDTH, _ECHO_HEIGHT = 0.3, 0.55, 0.14  # scales
+_MAX_MOAT = 0.3  # of the depth of sand
 _CALM_LENGTH = 2.5  # scales behind a prop, over which ripples return
 
 
@@ -42,22 +41,23 @@ def section_at_sand(triangles: Floats, samples: SampleGrid) -> Mask:
     return np.logical_or.reduce([cross_section(triangles, samples, cut * height) for cut in _CUTS])
 
 
-def drift_round(surface: WorkingSurface, window: Window, triangles: Floats) -> bool:
-    """Add the drift round some triangles to a window, and return whether they stand in the wind at all."""
+def add_drift(surface: WorkingSurface, triangles: Floats) -> None:
+    """Add the drift round some triangles, if they stand in the wind."""
     (east, north), centre = downwind(surface.terrain.recipe.wind.direction), triangles.mean(axis=(0, 1)) * (1, 1, 0)
     to_wind = np.array([[east, -north, 0], [north, east, 0], [0, 0, 1]])
     turned = (above_sand(surface, triangles) - centre) @ to_wind
     half, height = np.abs(turned[..., :2]).max(axis=(0, 1)), float(turned[..., 2].max())
     if (limit := min(half.max(), height, _MAX_SCALE)) <= 0:
-        return False
+        return
     cell = max(min(2 * half.max() / _CELLS, limit / 8), half.max() / 300)
     rows, columns = (
         2 * round((side + margin * limit) / cell) + 2 for side, margin in ((half[1], _UPWIND), (half[0], _WAKE))
     )
     samples = SampleGrid((rows, columns), (cell, cell))
     if not (section := section_at_sand(turned.astype(np.float32), samples)).any():
-        return False
+        return
 
+    window = Window.around(surface.samples, triangles.reshape(-1, 3), _WAKE * limit)
     x, y = window.coordinates()
     offsets = np.stack(np.broadcast_arrays(x - centre[0], y - centre[1]), axis=-1)
     indices = np.moveaxis(samples.to_indices(offsets @ to_wind[:2, :2]), -1, 0)
@@ -67,16 +67,14 @@ def drift_round(surface: WorkingSurface, window: Window, triangles: Floats) -> b
         )
         for grid in _drift(section, limit / cell)
     )
-    sand = surface.height[window.cells] - surface.ground[window.cells]
+    sand = _MAX_MOAT * (surface.height[window.cells] - surface.ground[window.cells])
     relief *= np.float32(cell)
-    # A moat is no deeper than the sand, and runs out as that does.
-    surface.height[window.cells] += np.where(relief < 0, sand * np.tanh(relief / (sand + np.float32(1e-4))), relief)
+    surface.add_relief(window, np.where(relief < 0, sand * np.tanh(relief / (sand + np.float32(1e-4))), relief))
     surface.shelter[window.cells] = np.maximum(surface.shelter[window.cells], calm)
-    return True
 
 
 def _drift(section: Mask, limit: float) -> tuple[Floats, Floats]:
-    """Return the relief in cells, and the shelter, round a section in a wind along the rows. `limit` bounds the scale."""
+    """Return the relief in cells and the shelter round a section in a wind along the rows. `limit` caps the scale."""
     columns = np.arange(section.shape[1])
     latest = np.maximum.accumulate(np.where(section, columns, -1), axis=1)
     wake, behind = latest >= 0, columns - latest
@@ -85,9 +83,8 @@ def _drift(section: Mask, limit: float) -> tuple[Floats, Floats]:
     # The ridge is straight where a tall prop is narrow, and it is a level bank behind a long, low one.
     top = _MAX_TAIL * min(limit, 1.5 * scale)
     flanks = ndimage.gaussian_filter(_TAIL_FLANK * from_side, (0, 0.3 * scale))
-    tail = np.minimum(flanks, top * np.tanh(1.5 * flanks / top)) - _TAIL_DESCENT * ndimage.gaussian_filter(
-        behind * wake, (0.4 * scale, 0), float
-    )
+    total, weight = (ndimage.gaussian_filter(wake * grid, (0.4 * scale, 0)) for grid in (1.0 * behind, 1.0))
+    tail = np.minimum(flanks, top * np.tanh(1.5 * flanks / top)) - _TAIL_DESCENT * total / (weight + 1e-9)
     tail = np.maximum(tail, 0) * smoothstep(np.cumsum(wake, axis=1), 0, 1.6 * scale)
     tail = ndimage.gaussian_filter(tail, max(0.07 * scale, 1.0))
 
@@ -99,4 +96,4 @@ def _drift(section: Mask, limit: float) -> tuple[Floats, Floats]:
     echo = ndimage.gaussian_filter(ndimage.shift(near, (0, -1.8 * scale), order=1), 0.6 * scale) * (1 - near)
     relief = tail + scale * (_ECHO_HEIGHT * echo - _MOAT_DEPTH * moat)
     calm = ndimage.gaussian_filter(wake * np.exp(-behind / (_CALM_LENGTH * scale)), 0.3 * scale)
-    return relief.astype(np.float32), np.minimum(1.3 * calm + 0.7 * near, 1).astype(np.float32)
+    return relief.astype(np.float32), np.minimum(1.3 * calm + 0.4 * near, 1).astype(np.float32)

@@ -19,7 +19,7 @@ from ..obstacles.raster import NO_SURFACE, top_surface
 from ..recipe import Recipe
 from ..recipe.parameters import AUTO
 from ..util.arrays import Floats
-from .drifts import MAX_REACH, above_sand, drift_round, section_at_sand
+from .drifts import above_sand, add_drift, section_at_sand
 from .rooms import empty_rooms
 from .surface import WorkingSurface
 from .window import Window
@@ -62,19 +62,20 @@ def seat_props(surface: WorkingSurface, recipe: Recipe) -> list[PropMesh]:
 
 def fit_sand(surface: WorkingSurface, props: Sequence[PropMesh]) -> None:
     """Bury the props as they ask, give them their scour and tails, and keep the sand out of their rooms."""
-    props = [PropMesh(prop.name, prop.triangles - np.float32([0, 0, surface.datum]), prop.buried) for prop in props]
+    props = [
+        PropMesh(prop.name, prop.triangles - np.array([0, 0, surface.datum], np.float32), prop.buried) for prop in props
+    ]
     for prop in props:
         _bury(surface, prop)
-    groups = [(each, Window.around(surface.samples, each.reshape(-1, 3), 0)) for each in _touching_groups(props)]
-    for triangles, _ in groups:
-        window = Window.around(surface.samples, triangles.reshape(-1, 3), MAX_REACH)
-        if drift_round(surface, window, triangles):
-            surface.settle(window)
-    for triangles, window in groups:
+    groups = _touching_groups(props)
+    for triangles in groups:
+        add_drift(surface, triangles)
+    for triangles in groups:
+        window = Window.around(surface.samples, triangles.reshape(-1, 3), 0)
         local, samples = window.centred(triangles)
         section = section_at_sand(window.centred(above_sand(surface, triangles))[0], samples)
         tops = top_surface(local, samples)
-        empty_rooms(surface, window, section, tops, float(triangles[..., 2].min()))
+        empty_rooms(surface, window, section, tops, local)
         exposed = np.where(section & (tops > NO_SURFACE), tops - surface.height[window.cells], 0)
         surface.obstacles[window.cells] = np.maximum(surface.obstacles[window.cells], exposed)
 
@@ -90,8 +91,7 @@ def _bury(surface: WorkingSurface, prop: PropMesh) -> None:
     window = Window.around(surface.samples, centre[None], max(_MOUND_SHAPE) * reach)
     cone = window.cones(np.array([[[*centre, 0, reach]] * 2]), surface.terrain.recipe.wind.direction, _MOUND_SHAPE)
     mound = smoothstep(cone, -reach, 0.0)
-    surface.height[window.cells] += mound * np.float32(rise / max(window.values_at(mound, points).mean(), 0.3))
-    surface.settle(window)
+    surface.add_relief(window, mound * np.float32(rise / max(window.values_at(mound, points).mean(), 0.3)))
     reached = (whole.values_at(surface.height, points).mean() - low[2]) / max(high[2] - low[2], 1e-6)
     if abs(np.clip(reached, 0, 1) - prop.buried) > _BURIAL_TOLERANCE:
         logging.getLogger("sandsea").warning(

@@ -14,6 +14,7 @@ from ..util.arrays import Floats, Mask
 from .window import Window
 
 _BARRIER = np.float32(1e6)  # m: a height that no cone crosses
+_EDGE_RUN = 4.0  # m from the edge, for each of a relief's height, over which it fades out
 _SMOTHERING_DEPTH = 1.0  # m of new sand that bury plants and damp ground
 _MIN_DUNE_DEPTH = 0.1  # m of new sand that make an interdune a stoss slope
 
@@ -41,6 +42,16 @@ class WorkingSurface:
         obstacles = terrain.outputs.get("obstacles", np.zeros(shape, np.float32)).copy()
         grids = ground - datum, terrain.height - datum, obstacles, np.zeros(shape, np.float32)
         return cls(terrain, samples, datum, *grids, np.zeros(shape, bool), {})
+
+    def add_relief(self, window: Window, relief: Floats) -> None:
+        """Raise the sand in a window, and let it settle. The edges of a terrain that tiles stay as they are."""
+        if self.terrain.tiles:
+            (east, north), (width, breadth) = window.coordinates(), self.terrain.recipe.domain.extent
+            for distance in (width / 2 - np.abs(east), breadth / 2 - np.abs(north)):
+                reach = min(_EDGE_RUN * float(np.abs(relief).max()), min(width, breadth) / 4)
+                relief = relief * smoothstep((distance - self.terrain.cell_size).astype(np.float32), 0, reach)
+        self.height[window.cells] += relief
+        self.settle(window)
 
     def settle(self, window: Window) -> None:
         """Keep the sand in a window above the ground, and cut away what is steeper than repose. Walls hold it up."""

@@ -8,7 +8,7 @@ from .sections import SIZED_BY_HEIGHT, Dunes
 
 FOLLOW_KEY = "dunes.follow_height"
 _MAX_SIZE_RATIO = 4.0  # tuned; ground that is this much larger or smaller than the domain does not suit its dunes
-_DUNES_ACROSS = 24  # spacings across such large ground, once its dunes have been enlarged; tuned
+_DUNES_ACROSS = 14  # the most spacings across ground that a domain has grown to fit; tuned
 _FOLLOWERS = {
     "both": {"dunes.spacing", "domain.size"},
     "spacing": {"dunes.spacing"},
@@ -55,15 +55,16 @@ def is_similar_size(values: Mapping[str, Any], extent: tuple[float, float]) -> b
 def fit_to_ground(values: Mapping[str, Any], extent: tuple[float, float], set_keys: Container[str]) -> dict[str, Any]:
     """Return the changes that make the domain as large as some ground.
 
-    If that is far larger or smaller, the dunes grow or shrink too, unless one of their sizes is among the `set_keys`.
+    If it would hold very many dunes or is far smaller, they grow or shrink too, unless one of their sizes is among
+    the `set_keys`.
     """
     changes, sizes = {"domain.size": as_size(extent)}, ("height", "spacing", "width")
-    if is_similar_size(values, extent) or any(f"dunes.{name}" in set_keys for name in sizes):
-        return changes
     factor = max(extent) / _longest_side(values)
+    if 1 / _MAX_SIZE_RATIO <= factor <= 1 or any(f"dunes.{name}" in set_keys for name in sizes):
+        return changes
     if factor > 1:
         factor = min(factor, max(max(extent) / _DUNES_ACROSS / values["dunes.spacing"], 1))
-    for name in sizes:
+    for name in sizes if factor != 1 else ():
         declared = parameters_of(Dunes)[name]
         changes[f"dunes.{name}"] = float(
             f"{min(max(values[f'dunes.{name}'] * factor, declared.low), declared.high):.3g}"

@@ -114,10 +114,9 @@ def make_bake(
 def terrain_result(terrain: Terrain, below_ground: bool = False, horizon: Terrain | None = None) -> TerrainResult:
     """Return all that is needed to make a Blender object of a terrain. `terrain_mesh` explains `below_ground`."""
     mesh = terrain_mesh(terrain, below_ground)
+    tile = None if horizon is None else terrain_mesh(horizon)
     summary = dataclasses.replace(TerrainSummary.from_terrain(terrain), relief=None)  # the mesh has it
-    return TerrainResult(
-        terrain.recipe, mesh, terrain.ripples, summary, terrain.solids, horizon and terrain_mesh(horizon), below_ground
-    )
+    return TerrainResult(terrain.recipe, mesh, terrain.ripples, summary, terrain.solids, tile, below_ground)
 
 
 def _reporting_compilation(callbacks: Callbacks) -> contextlib.AbstractContextManager[None]:

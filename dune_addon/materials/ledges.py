@@ -41,7 +41,7 @@ def add_to(material: Any, palette: Palette, metre: float) -> None:
 
 def _group() -> Any:
     """Return the layer's node group, which all materials share."""
-    if tree := next((tree for tree in bpy.data.node_groups if _MARK in tree and not tree.library), None):
+    if tree := next((tree for tree in bpy.data.node_groups if tree.get(_MARK) and not tree.library), None):
         return tree
     new: Any = bpy.data.node_groups.new(NAME, "ShaderNodeTree")
     new[_MARK] = True

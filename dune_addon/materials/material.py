@@ -127,6 +127,7 @@ def set_see_through(mesh: Any, is_on: bool) -> None:
     """Let a mesh's desert materials show the artist's own ground, or Sandsea's."""
     for material in _editable_materials(mesh):
         _set_inputs(material, {_SEE_THROUGH: float(is_on)})
+        material.use_transparent_shadow = is_on
 
 
 def ripple_image(mesh: Any) -> Any:
@@ -202,15 +203,15 @@ def _desert_shader(graph: Graph, inputs: Sockets, image: Any) -> Steps:
     arguments = select("Sand Color", "Coarse Color", *_STRENGTHS, *sand.INPUTS)
     dune = graph.group("Sandsea Sand", partial(sand.shader, image=image), arguments)
     yield
+    # The plain round the field has the same material, and nothing under it.
+    see_through = graph.product(inputs[_SEE_THROUGH], graph.attribute(keys.ON_MESH, "OBJECT").value)
     clear = graph.output("ShaderNodeBsdfTransparent")
-    bare = graph.mix_shaders(
-        inputs["Cover"], graph.mix_shaders(inputs[_SEE_THROUGH], floor["Shader"], clear), dune["Shader"]
-    )
+    bare = graph.mix_shaders(inputs["Cover"], graph.mix_shaders(see_through, floor["Shader"], clear), dune["Shader"])
     planted = graph.group("Sandsea Scrub", ground.scrub_shader, {"Bare": bare} | select(*ground.SCRUB_INPUTS))["Shader"]
 
     ray, diffuse = graph.node("ShaderNodeLightPath").outputs, graph.output("ShaderNodeBsdfDiffuse", {"Color": plain})
-    thin = graph.product(graph.smoothstep(depth, *_THIN_SAND, 1.0, 0.0), inputs[_SEE_THROUGH])
-    scattered = graph.math("MAXIMUM", ray["Is Diffuse Ray"], graph.product(ray["Is Shadow Ray"], inputs[_SEE_THROUGH]))
+    thin = graph.product(graph.smoothstep(depth, *_THIN_SAND, 1.0, 0.0), see_through)
+    scattered = graph.math("MAXIMUM", ray["Is Diffuse Ray"], graph.product(ray["Is Shadow Ray"], see_through))
     return graph.mix_shaders(scattered, planted, graph.mix_shaders(thin, diffuse, clear))
 
 

@@ -105,7 +105,7 @@ def _halved(graph: Graph, inputs: Sockets) -> Sockets:
 
 
 def _pressed(graph: Graph, inputs: Sockets) -> Sockets:
-    """Return the Mesh with the Relief of its nearest Prints, whose slopes tilt its rest normals, and without ripples."""
+    """Return the Mesh with the Relief of its nearest Prints in place of ripples, and rest normals to match."""
     nearest = graph.output("GeometryNodeSampleNearest", {0: inputs["Prints"], "Sample Position": _plan(graph)})
     mesh = store_attribute(graph, inputs["Mesh"], "print_index", nearest, "INT")
 

@@ -96,11 +96,14 @@ def sand_tails(graph: Graph, inputs: Sockets) -> Sockets:
     mound = graph.output("GeometryNodeMeshGrid", {"Size X": 2, "Size Y": 2, "Vertices X": 9, "Vertices Y": 7})
     position = graph.output("GeometryNodeInputPosition")
     x, y, _ = graph.split(position)
-    # A bell that runs out under the ground: round upwind, and drawn out to a point downwind.
+    outward = graph.vector_to_scalar("LENGTH", position)
+    # A bell that is round upwind and pointed downwind. Its skirt stays under the ground where that falls away.
     shape = graph.join(
         graph.sum(graph.product(x, 2.0), (graph.math("POWER", graph.math("MAXIMUM", x, 0), 2), 3.0)),
         graph.product(y, graph.smoothstep(x, -0.2, 1.0, 2.3, 1.0)),
-        graph.smoothstep(graph.vector_to_scalar("LENGTH", position), 0.0, 1.2, 0.36, -0.2),
+        graph.math(
+            "ADD", graph.smoothstep(outward, 0.0, 1.2, 0.36, -0.2), graph.smoothstep(outward, 0.8, 1.1, 0.0, -1.0)
+        ),
     )
     mound = graph.output("GeometryNodeSetPosition", {0: mound, "Position": shape})
     mound = graph.output("GeometryNodeSetShadeSmooth", {0: mound})

@@ -55,6 +55,7 @@ def _stands(graph: Graph, inputs: Sockets) -> Sockets:
     reach = graph.smoothstep(is_bush, 0, 1, *(_SQUARES / 2 * spacing for spacing in _SPACINGS))
     clusters = graph.smoothstep(graph.noise(position, 55.0, detail=3, roughness=0.65)[0], 0.45, 0.68, 0.04, 1.0)
     near = graph.math("SUBTRACT", 0.55 * _SQUARES * _SPACINGS[1], distance)
+    near = graph.product(near, graph.math("LESS_THAN", get_attribute(graph, "shelter"), 0.2))  # not indoors or in props
     points = scatter.drop_points(graph, points, terrain, scatter.select_geometry(graph, terrain, near, "FACE"), "sand")
     sand, level = scatter.ground_at_points(graph, _SLOPE_LIMITS)
     fade = graph.smoothstep(graph.math("DIVIDE", distance, reach), 0.5, 1.0, 1.0, 0.0)

@@ -48,7 +48,7 @@ def write_rows(rows: Any, recipe: Recipe) -> None:
     if not edited_values(rows, recipe):
         return
     rows.clear()
-    for entry in map(_entry, (*recipe.crests, *recipe.tracks)):
+    for entry in (*map(_entry, recipe.crests), *map(_entry, recipe.tracks)):
         row = rows.add()
         for name, value in ({"kind": CREST} | entry | {"points": json.dumps([entry["points"]])}).items():
             setattr(row, name, value)

@@ -86,8 +86,10 @@ def _sample(spline: Any) -> Doubles:
     """Return points along a spline. A NURBS is taken for a uniform quadratic one."""
     if spline.type == "BEZIER":
         parts = [to_array(spline.bezier_points, name, np.float32, 3) for name in ("co", "handle_left", "handle_right")]
-        closed = (np.concatenate([part, part[: int(spline.use_cyclic_u)]]).astype(float) for part in parts)
-        return sample_bezier(*closed, steps=_STEPS)  # type: ignore[call-arg]
+        knots, before, after = (
+            np.concatenate([part, part[: int(spline.use_cyclic_u)]]).astype(float) for part in parts
+        )
+        return sample_bezier(knots, before, after, _STEPS)
     points = to_array(spline.points, "co", np.float32, 4)[:, :3].astype(float)
     points = np.concatenate([points, points[: int(spline.use_cyclic_u)]])
     for _ in range(int(math.log2(_STEPS)) if spline.type == "NURBS" else 0):  # Chaikin's cutting of corners

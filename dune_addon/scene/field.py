@@ -51,7 +51,7 @@ def apply_terrain(obj: Any, result: TerrainResult, check: Check = lambda: None) 
     coordinates.into_mesh_space(new, coordinates.field_to_mesh(obj))
     proxy_modifiers.remove(obj, proxy_modifiers.PREVIEW)
     bake_playback.clear(obj)
-    obj[materials.keys.ON_MESH] = result.is_on_mesh
+    obj[materials.keys.ON_MESH] = float(result.is_on_mesh)
     _replace_mesh(obj, new, result.recipe)
     if tile:
         coordinates.into_mesh_space(tile, coordinates.field_to_mesh(obj))
