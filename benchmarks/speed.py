@@ -118,7 +118,8 @@ def art_direction() -> None:
             taken - base <= 2,
         )
     base, taken = (
-        seconds(partial(SketchTask(each, SceneMeshes(), None, False).run, Callbacks())) for each in recipes[:2]
+        seconds(partial(SketchTask(each, SceneMeshes(), None, False).run, Callbacks(lambda _stage, _share: None)))
+        for each in recipes[:2]
     )
     row(
         "The preview of those crests, in the worker",

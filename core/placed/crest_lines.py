@@ -38,8 +38,11 @@ class CrestLine:
         return float(self.heights.max())
 
 
-def crest_line(recipe: Recipe, index: int) -> CrestLine:
-    """Return the nearest natural brink to one of the recipe's crests. Outside the domain it has no height."""
+def crest_line(recipe: Recipe, index: int, min_step: float = 0.0) -> CrestLine:
+    """Return the nearest natural brink to one of the recipe's crests. Outside the domain it has no height.
+
+    Its samples are no closer than `min_step` metres.
+    """
     crest, name, remarks = recipe.crests[index], f"Crest {index + 1}", []
     length = float(lengths_along(smooth_curve(crest.points, crest.height / _SAMPLES_PER_HEIGHT, _MAX_SAMPLES))[-1])
     tallest = _MAX_CLIMB * dune_geometry(recipe).tan_repose * length / (np.pi * (1 - _END_SHARE))
@@ -47,7 +50,7 @@ def crest_line(recipe: Recipe, index: int) -> CrestLine:
         remarks.append(
             f"{name} is {length:.3g} m long, which lets sand stand only {height:.3g} m high. Draw it longer."
         )
-    line = smooth_curve(crest.points, height / _SAMPLES_PER_HEIGHT, _MAX_SAMPLES)
+    line = smooth_curve(crest.points, max(height / _SAMPLES_PER_HEIGHT, min_step), _MAX_SAMPLES)
     along, tangents, wind = lengths_along(line), unit_tangents(line), np.array(downwind(recipe.wind.direction))
     from_end = np.minimum(along, along[-1] - along) / min(_RISE * height, along[-1] / 2)
     profile = (_END_SHARE + (1 - _END_SHARE) * np.sin(np.pi / 2 * np.minimum(from_end, 1))) * _swell(

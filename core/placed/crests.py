@@ -15,6 +15,7 @@ from ..grid.filters import smoothstep
 from ..grid.sample_grid import SampleGrid
 from ..recipe import Recipe, dune_geometry
 from ..util.arrays import Doubles, Floats, Mask
+from ..util.threads import thread_pool
 from .crest_lines import CrestLine, crest_line, within_edges
 from .window import Window
 
@@ -49,7 +50,8 @@ def draw_dunes(recipe: Recipe, samples: SampleGrid, height: Floats, ground: Floa
     for remark in (remark for line in lines for remark in line.remarks):
         log.warning(remark)
     lines = [line for line in lines if line.height]
-    dunes = [_Dune(recipe, line, samples, height, ground) for line in lines]
+    with thread_pool() as pool:
+        dunes = list(pool.map(lambda line: _Dune(recipe, line, samples, height, ground), lines))
     field, depth, bare = height.copy(), np.zeros_like(height), np.zeros_like(height)
     for dune in dunes:
         field[dune.window.cells] = dune.levelled(field[dune.window.cells])
@@ -67,13 +69,24 @@ def draw_dunes(recipe: Recipe, samples: SampleGrid, height: Floats, ground: Floa
     return DrawnDunes(surface, depth, (1 - bare) * smoothstep(depth, 0, 0.04 * tallest), brinks, tallest)
 
 
+def sketch_dunes(recipe: Recipe, samples: SampleGrid, height: Floats, ground: Floats) -> Floats:
+    """Return a surface with the bare cones of the recipe's crests on it, quickly enough to follow a curve."""
+    whole, run = Window.whole(samples), 1 / dune_geometry(recipe).tan_repose
+    lines = [crest_line(recipe, index, samples.step[0]) for index in range(len(recipe.crests))]
+    segments = np.concatenate([_segments(line.points, line.heights, line.heights) for line in lines])
+    depth = np.maximum(whole.cones(segments, recipe.wind.direction, (run, 0.85 * BACK_LENGTH, 1.3 * run)), 0)
+    tallest = max(line.height for line in lines)
+    room = smoothstep(whole.blur(np.minimum(depth, 1), 0.6 * tallest), 0.02, 0.7)
+    return height + room * (ground - height) + depth
+
+
 class _Dune:
     """One drawn dune, on the window of the grid that it reaches."""
 
     def __init__(self, recipe: Recipe, line: CrestLine, samples: SampleGrid, height: Floats, ground: Floats) -> None:
         self.line, self._wind, self._run = line, recipe.wind.direction, 1 / dune_geometry(recipe).tan_repose
         upwind = line.points - np.outer(line.heights, downwind(self._wind)) * (BACK_LENGTH - self._run)
-        self.window = window = Window.around(samples, np.concatenate([line.points, upwind]), 6 * line.height)
+        self.window = window = Window.around(samples, np.concatenate([line.points, upwind]), 5 * line.height)
         (east, north), (width, breadth) = window.coordinates(), recipe.domain.extent
         edge = np.minimum(width / 2 - np.abs(east), breadth / 2 - np.abs(north)) - samples.step[0]
         self._edge = edge.astype(np.float32)
@@ -87,7 +100,7 @@ class _Dune:
             _segments(line.points, sunk, 1.2 * line.heights + 0.6 * line.height), self._wind, (self._run,) * 3
         )
         reaches = _LINE_REACH * line.height * line.is_drawn
-        self.from_line = -window.cones(_segments(line.points, 0 * reaches, reaches), self._wind, (1.0,) * 3)
+        self.from_line = -window.cones(_segments(line.points, 0 * reaches, reaches, 2), self._wind, (1.0,) * 3)
         self.face = self._find_face()
         self._body = self._find_body()
 
@@ -119,7 +132,7 @@ class _Dune:
         """Return 1 on the slip face and at the brink, falling to 0 a little way down the back."""
         heights, size = self.line.heights, self.line.height
         runs = self._run, 0.25 * self._run, 0.6 * self._run
-        near = self.window.cones(_segments(self.line.points, heights, heights + 0.6 * size), self._wind, runs)
+        near = self.window.cones(_segments(self.line.points, heights, heights + 0.6 * size, 3), self._wind, runs)
         return np.maximum(smoothstep(near, -0.55 * size, 0.0), smoothstep(self.from_line, 0.7 * size, 0.1 * size))
 
     def _find_body(self) -> Floats:
@@ -143,7 +156,8 @@ class _Dune:
             self.window.blur(np.minimum(self.from_line, _LINE_REACH * size), cell), cell
         )
         in_lee = smoothstep(east_slope * np.float32(east) - south_slope * np.float32(north), 0.05, 0.45)
-        in_lee *= smoothstep(cones, -0.5 * size, 0.0)
+        brink = cones + np.minimum(self.from_line, _LINE_REACH * size) / np.float32(self._run)
+        in_lee *= smoothstep(cones, -0.5 * size, 0.0) * smoothstep(brink, 0.25 * size, 0.5 * size)
         in_lee += smoothstep(self.from_line, 0.1 * size, 0.6 * size) * (self.window.blur(in_lee, 0.3 * size) - in_lee)
         toe = _smooth_maximum(cones, 0 * cones, np.minimum(body, np.float32(_TOE * size)))
         return body - in_lee * np.maximum(body - toe, 0)
@@ -153,14 +167,15 @@ class _Dune:
         size, heights = np.float32(self.line.height), self.line.heights
         straight = size * (share * heights / size) ** (1 / _CONCAVITY)
         points = self.line.points - np.outer(setback * heights, downwind(self._wind))
-        cones = self.window.cones(_segments(points, straight, straight), self._wind, runs)
+        cones = self.window.cones(_segments(points, straight, straight, 4 if setback else 1), self._wind, runs)
         return size * (np.maximum(cones, 0) / size) ** _CONCAVITY
 
 
-def _segments(points: Doubles, apexes: Doubles, reaches: Doubles) -> Doubles:
-    """Return the pieces of a line as `Window.cones` takes them."""
-    ends = np.column_stack([points, apexes, reaches])
-    return np.stack([ends[:-1], ends[1:]], axis=1)[(reaches[:-1] > 0) | (reaches[1:] > 0)]
+def _segments(points: Doubles, apexes: Doubles, reaches: Doubles, stride: int = 1) -> Doubles:
+    """Return the pieces of a line as `Window.cones` takes them. A shape that will be blurred can skip points."""
+    ends = np.column_stack([points, apexes, reaches])[::stride]
+    pieces = np.stack([ends[:-1], ends[1:]], axis=1)
+    return pieces[(pieces[..., 3] > 0).any(axis=1)]
 
 
 def _smooth_maximum(first: Floats, second: Floats, width: Floats) -> Floats:

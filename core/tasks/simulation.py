@@ -14,7 +14,7 @@ from ..geometry.views import TerrainSummary
 from ..grid.sample_grid import SampleGrid
 from ..pipeline import add_small_forms, diagnose, evolve, resolve_years
 from ..placed.compose import add_placed
-from ..placed.crests import draw_dunes
+from ..placed.crests import sketch_dunes
 from ..recipe import Recipe, discretize, small_dune_levels
 from ..recipe.memory import check_memory
 from ..ripples.growth import ripple_tile
@@ -25,6 +25,7 @@ from ..surface.resample import OutputGrid, Resampler
 from ..util.jit import on_first_compile
 from ..util.log_capture import capture_warnings
 from ..util.progress import COMPILING_MESSAGE
+from ..util.threads import run_async
 from ..worker.protocol import Callbacks
 from . import bake
 from .horizon import horizon_tile
@@ -113,10 +114,10 @@ def make_bake(
 
 def terrain_result(terrain: Terrain, below_ground: bool = False, horizon: Terrain | None = None) -> TerrainResult:
     """Return all that is needed to make a Blender object of a terrain. `terrain_mesh` explains `below_ground`."""
+    tile = run_async(lambda: None if horizon is None else terrain_mesh(horizon))
     mesh = terrain_mesh(terrain, below_ground)
-    tile = None if horizon is None else terrain_mesh(horizon)
     summary = dataclasses.replace(TerrainSummary.from_terrain(terrain), relief=None)  # the mesh has it
-    return TerrainResult(terrain.recipe, mesh, terrain.ripples, summary, terrain.solids, tile, below_ground)
+    return TerrainResult(terrain.recipe, mesh, terrain.ripples, summary, terrain.solids, tile(), below_ground)
 
 
 def _reporting_compilation(callbacks: Callbacks) -> contextlib.AbstractContextManager[None]:
@@ -169,8 +170,7 @@ def _sketch_mesh(bed: Bed, recipe: Recipe) -> MeshArrays:
     if bed.scenery and bed.scenery.rock:
         height, tiles = Resampler(bed.grid, grid, _SKETCH_BLUR, wraps=False)(bed.height + bed.scenery.datum), False
     if recipe.crests and not bed.is_continued:
-        with capture_warnings():  # the finished terrain will give them
-            drawn = draw_dunes(recipe, SampleGrid(grid.shape, (cell, cell)), height, height - sand).height
+        drawn = sketch_dunes(recipe, SampleGrid(grid.shape, (cell, cell)), height, height - sand)
         sand, height = sand + (drawn - height), drawn
     layers["sand"] = add_border(sand, tiles)
     return mesh_arrays(vertex_grid(height, cell, tiles, sharpen=False), (east, north), layers)
