@@ -15,7 +15,7 @@ from sandsea.core.shading.develop import develop
 from sandsea.dune_addon.scene import render
 
 ROOT = Path(__file__).resolve().parents[1]
-_SIZE, _SAMPLES = (1200, 600), 24
+_SIZE, _SAMPLES = (1200, 600), 10
 # The camera's place and its target, each with its height above the sand; its lens; the sun's elevation and azimuth.
 _SHOTS = {
     "hero_dune.toml": ((-4, -143, 2.2), (-12, -40, -4), 30, 14, 285),
