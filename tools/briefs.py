@@ -12,6 +12,7 @@ import sandsea
 from mathutils import Vector
 from PIL import Image
 from sandsea.core.shading.develop import develop
+from sandsea.core.shading.palette import PALETTES
 from sandsea.dune_addon.scene import render
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -19,9 +20,9 @@ _SIZE, _SAMPLES = (1200, 600), 10
 # The camera's place and its target, each with its height above the sand; its lens; the sun's elevation and azimuth.
 _SHOTS = {
     "hero_dune.toml": ((-4, -143, 2.2), (-12, -40, -4), 30, 14, 285),
-    "half_buried.py": ((-3, -16, 2.4), (1.5, 0, 0.4), 30, 19, 235),
-    "doorway.py": ((0.9, -1.1, 0.9), (-1.0, 0.1, 0.1), 20, 21, 262),
-    "valley.py": ((-640, -330, 60), (0, 120, 0), 32, 17, 255),
+    "half_buried.py": ((-5, -17, 3.4), (1.5, 0, 0.2), 32, 17, 245),
+    "doorway.py": ((0.8, -1.2, 1.0), (-1.0, 0.1, 0.1), 20, 38, 280),
+    "valley.py": ((560, -60, 55), (-200, 130, 0), 32, 16, 225),
 }
 
 
@@ -52,7 +53,7 @@ def main() -> None:
         camera.location, camera.data.lens, camera.data.clip_start = _above_sand(field, place), lens, 0.05
         camera.rotation_euler = (_above_sand(field, target) - camera.location).to_track_quat("-Z", "Y").to_euler()
         render.configure(scene, _SIZE, _SAMPLES)
-        picture = Image.fromarray(develop(render.linear_render(scene), None))
+        picture = Image.fromarray(develop(render.linear_render(scene), PALETTES["sahara"].key))
         picture.save(ROOT / "docs" / "images" / "briefs" / f"{Path(name).stem}.jpg", quality=78, optimize=True)
 
 

@@ -15,7 +15,9 @@ def rows(parameters: dict[str, Parameter]) -> None:
     print("| Key | Default | Values | Meaning |\n|---|---|---|---|")
     for key, parameter in parameters.items():
         only = f" (for {', '.join(parameter.layouts)})" if parameter.layouts else ""
-        default = json.dumps([parameter.default] * len(parameter.axes) or parameter.default)
+        default = json.dumps(
+            [] if parameter.is_line else [parameter.default] * len(parameter.axes) or parameter.default
+        )
         print(f"| `{key}` | `{default}` | {parameter.allowed} | {parameter.help}{only} |")
 
 

@@ -75,7 +75,7 @@ def crest_line(recipe: Recipe, index: int, min_step: float = 0.0) -> CrestLine:
     elif (fitted < 0.75 * heights)[is_drawn].any():
         remarks.append(f"{name} runs out toward the domain's edge. Move it inward, or enlarge domain.size.")
     if fitted.any() and np.mean(np.abs(tangents @ wind) > _ALONG_WIND) > 0.5:
-        remarks.append(f"{name} runs along the wind, so it is a linear dune, steep on both sides.")
+        remarks.append(f"{name} runs along the wind, so it is a linear dune with no one lee side.")
     if fitted.any() and _crosses_itself(line):
         remarks.append(f"{name} crosses itself, and its arms merge there.")
     return CrestLine(name, points, fitted, is_drawn, remarks)

@@ -1,7 +1,7 @@
 """Dunes whose brinks follow drawn lines.
 
 A dune is the envelope of cones that stand on its line: at repose downwind, and drawn out into a long back upwind. So
-its brink is the line under any wind, and a stretch that runs along the wind is steep on both sides.
+its brink is the line under any wind, and a stretch that runs along the wind is alike on both sides.
 """
 
 import logging

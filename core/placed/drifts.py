@@ -1,7 +1,7 @@
 """The scour and the tail that the wind leaves round a prop, which are finer than a model's cells.
 
 A horseshoe vortex digs a moat in front and at the sides, with a low echo dune upwind of it. In the wake, sand gathers
-into a shadow dune as wide as the prop, whose ridge sinks to a point (Hesp, 1981).
+into a shadow dune as wide as the prop, whose ridge sinks to a point.
 """
 
 import numpy as np
@@ -19,7 +19,7 @@ _MAX_SCALE = 2.0  # m. A drift's scale is the prop's half width or its height, w
 _WAKE, _UPWIND = 9.0, 5.0  # scales behind the prop, and in front of it and beside it
 _CUTS = (0.03, 0.12, 0.25)  # of a prop's height above the sand: the levels at which it stands in the wind
 _CELLS = 48  # across a prop, unless it is large
-_TAIL_FLANK, _TAIL_DESCENT, _MAX_TAIL = 0.5, 0.075, 0.55  # gradients, and scales
+_TAIL_FLANK, _TAIL_DESCENT, _MAX_TAIL = 0.5, 0.065, 0.42  # gradients, and scales
 _MOAT_DEPTH, _MOAT_WIDTH, _ECHO_HEIGHT = 0.3, 0.55, 0.14  # scales
 _MAX_MOAT = 0.3  # of the depth of sand
 _CALM_LENGTH = 2.5  # scales behind a prop, over which ripples return

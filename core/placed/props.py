@@ -27,6 +27,7 @@ from .window import Window
 _SEATED = 0.1  # of its height, by which a recipe's prop sinks in unless it is told otherwise
 _MOUND_RUN = 5.0  # m from a mound's top to its foot, for each of its height
 _MOUND_SHAPE = (1.0, 1.5, 0.85)  # its reach with the wind, against it and across it
+_BURIAL_PASSES = 3  # because each mound changes the level at its neighbours
 _BURIAL_TOLERANCE = 0.15  # of a prop's height
 
 
@@ -65,8 +66,11 @@ def fit_sand(surface: WorkingSurface, props: Sequence[PropMesh]) -> None:
     props = [
         PropMesh(prop.name, prop.triangles - np.array([0, 0, surface.datum], np.float32), prop.buried) for prop in props
     ]
-    for prop in props:
-        _bury(surface, prop)
+    buried = [(prop, prop.buried) for prop in props if prop.buried is not None]
+    for prop, share in buried * _BURIAL_PASSES:
+        _bury(surface, prop, share)
+    for prop, share in buried:
+        _check_burial(surface, prop, share)
     groups = _touching_groups(props)
     for triangles in groups:
         add_drift(surface, triangles)
@@ -80,22 +84,26 @@ def fit_sand(surface: WorkingSurface, props: Sequence[PropMesh]) -> None:
         surface.obstacles[window.cells] = np.maximum(surface.obstacles[window.cells], exposed)
 
 
-def _bury(surface: WorkingSurface, prop: PropMesh) -> None:
-    """Heap the sand up round a prop, or hollow it out, to the level that the prop asks for."""
-    if prop.buried is None:
-        return
+def _bury(surface: WorkingSurface, prop: PropMesh, share: float) -> None:
+    """Heap the sand up round a prop, or hollow it out, to a share of its height."""
     (low, high), whole = prop.bounds, Window.whole(surface.samples)
-    points, level = prop.triangles.reshape(-1, 3)[:, :2], low[2] + prop.buried * (high[2] - low[2])
+    points, level = prop.triangles.reshape(-1, 3)[:, :2], low[2] + share * (high[2] - low[2])
     rise, radius = level - whole.values_at(surface.height, points).mean(), math.dist(low[:2], high[:2]) / 2
     reach, centre = 1.5 * radius + _MOUND_RUN * abs(rise) + surface.terrain.cell_size, (low[:2] + high[:2]) / 2
     window = Window.around(surface.samples, centre[None], max(_MOUND_SHAPE) * reach)
     cone = window.cones(np.array([[[*centre, 0, reach]] * 2]), surface.terrain.recipe.wind.direction, _MOUND_SHAPE)
     mound = smoothstep(cone, -reach, 0.0)
     surface.add_relief(window, mound * np.float32(rise / max(window.values_at(mound, points).mean(), 0.3)))
-    reached = (whole.values_at(surface.height, points).mean() - low[2]) / max(high[2] - low[2], 1e-6)
-    if abs(np.clip(reached, 0, 1) - prop.buried) > _BURIAL_TOLERANCE:
+
+
+def _check_burial(surface: WorkingSurface, prop: PropMesh, share: float) -> None:
+    """Remark on a prop whose sand is far from the level that was asked for."""
+    (low, high), points = prop.bounds, prop.triangles.reshape(-1, 3)[:, :2]
+    level = Window.whole(surface.samples).values_at(surface.height, points).mean()
+    reached = np.clip((level - low[2]) / max(high[2] - low[2], 1e-6), 0, 1)
+    if abs(reached - share) > _BURIAL_TOLERANCE:
         logging.getLogger("sandsea").warning(
-            f"{prop.name} is buried to {np.clip(reached, 0, 1):.0%}, not {prop.buried:.0%}: the ground or the dunes "
+            f"{prop.name} is buried to {reached:.0%}, not {share:.0%}: the ground or the dunes "
             "round it are in the way. Move it up or down."
         )
 

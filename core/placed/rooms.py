@@ -50,12 +50,14 @@ def empty_rooms(surface: WorkingSurface, window: Window, walls: Mask, tops: Floa
     (south, east), (x, y) = (cells - nearest_cells(indoors | walls)) * cell, downwind(recipe.wind.direction)
     inward = ndimage.gaussian_filter(np.clip(east * x - south * y, -distance, distance), _TONGUE_BLUR / cell)
     rng, grid = random_stream(recipe.seed, "rooms"), Grid(window.shape, cell)
-    lobes, wisps = (smooth_noise(rng, grid, 3 * size, size, recipe.wind.direction) for size in (0.2, 0.012))
-    lowest = np.minimum(np.maximum(surface.ground[window.cells], _floor(triangles, window, height)), height)
-    depth, travel = height - lowest, np.maximum(distance - _TONGUE * inward, 0) * (1 + 0.08 * lobes)
+    lobes, wisps = (smooth_noise(rng, grid, 3 * size, size, recipe.wind.direction) for size in (0.2, 0.004))
+    lowest = np.minimum(
+        np.maximum(surface.ground[window.cells], np.median(_floor(triangles, window, height)[indoors])), height
+    )
+    depth, travel = height - lowest, np.maximum(distance - _TONGUE * inward, 0) * (1 + 0.05 * lobes)
     along = np.minimum(travel / (_FAN_RUN * depth + 1e-3), 1)
     remaining = (1 - along) ** 2.4 * (1 + 2.4 * along * np.exp(-12 * along))
-    height -= (depth + _UNDER_FLOOR * (1 + 0.3 * wisps)) * (1 - remaining)
+    height -= (depth + _UNDER_FLOOR * (1 + 0.12 * wisps)) * (1 - remaining)
     np.maximum(height, surface.ground[window.cells], out=height)
     surface.shelter[window.cells] = np.maximum(surface.shelter[window.cells], smoothstep(distance, *_CALM))
 

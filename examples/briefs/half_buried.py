@@ -3,7 +3,7 @@
 import bpy
 
 ops = bpy.ops
-ops.mesh.primitive_monkey_add(size=3, location=(-3, -4, 2.2), rotation=(-0.45, 0.15, -0.35))
+ops.mesh.primitive_monkey_add(size=3, location=(-3.5, -4, 1.3), rotation=(-0.45, 0.15, -0.35))
 ops.object.subdivision_set(level=2)
 ops.object.shade_smooth()
 statue = bpy.context.object
@@ -12,12 +12,12 @@ ops.mesh.primitive_torus_add(
     minor_radius=0.7,
     major_segments=96,
     minor_segments=24,
-    location=(4, 7, 1.8),
+    location=(3, 7, 1.3),
     rotation=(1.57, 0, 0.5),
 )
 ops.object.shade_smooth()
 arch = bpy.context.object
-ops.mesh.primitive_cylinder_add(radius=1, depth=6, vertices=64, location=(6, -3, 1.7), rotation=(1.4, 0, 0.4))
+ops.mesh.primitive_cylinder_add(radius=1, depth=6, vertices=64, location=(6.5, -1, 0.9), rotation=(1.4, 0, 0.4))
 ops.object.shade_smooth_by_angle()
 wreck = bpy.context.object
 
@@ -31,6 +31,6 @@ for prop, colour in ((statue, (0.3, 0.27, 0.24, 1)), (arch, (0.42, 0.33, 0.25, 1
     material.use_nodes = True
     material.node_tree.nodes["Principled BSDF"].inputs["Base Color"].default_value = colour
     prop.select_set(True)
-ops.sandsea.bury(share=0.4)
+ops.sandsea.bury(share=0.3)
 ops.sandsea.add_ledge_sand()
 ops.sandsea.update()
