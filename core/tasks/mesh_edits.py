@@ -22,18 +22,25 @@ from .inputs import FieldMesh
 _PAINTED_SHEET = 0.5  # dune heights of sand that white paint lays on bare ground
 _SAME_POSITION = 0.02  # of the field's size, within which two meshes count as having the same vertices
 _MIN_PAINT = 1e-3  # fainter paint is ignored
-_MAX_SETTLING = 1.0  # cells by which Settle may raise or lower the sand, at full strength
+_MAX_SETTLING = 1.0  # cells by which Settle may raise or lower a large shape, at full strength
+_LARGE = (11.0, 1.6)  # a shape begins to count as large at so many metres or dune heights, whichever is less
 
 
 def held_in_place(before: Bed, after: Bed, recipe: Recipe, strength: float) -> Bed:
-    """Return the bed `after` a short run, with so little of its change that large shapes stay where they were.
+    """Return the bed `after` a short run, with so little of its change on large shapes that they stay in place.
 
     What was too steep `before` still avalanches in full.
     """
     cell, limit = np.float32(before.grid.cell), np.float32(_MAX_SETTLING * strength * before.grid.cell)
     floor, tan_repose = before.ground / cell, dune_geometry(recipe).tan_repose
     start = (relax_to_repose(before.height / cell, floor, tan_repose, before.scenery is not None) - floor) * cell
-    sand = np.maximum(start + limit * np.tanh((after.sand - start) / limit), 0)
+    large, relief = min(_LARGE[0], _LARGE[1] * dune_geometry(recipe).height), start - np.percentile(start, 5)
+    cells = large / tan_repose / float(cell)  # across its flank
+    held = blur(
+        smoothstep(ndimage.maximum_filter(relief, round(4 * cells) | 1, mode="wrap"), large, 1.5 * large), cells
+    )
+    change = after.sand - start
+    sand = np.maximum(after.sand + held * (limit * np.tanh(change / limit) - change), 0)
     return dataclasses.replace(after, sand=with_mean_depth(sand, after.grid, mean_depth(after)))
 
 

@@ -10,7 +10,7 @@ from ..util.errors import InputError
 from ..wind.regime import Season
 
 _LOOK_SECTIONS = ("look", "ripples")  # the sections that do not change the dunes
-_SETTLING = 0.25  # of the time in which a layout settles, for the Settle button at full strength; tuned
+_SETTLING = 0.7  # of the time in which a layout settles, for the Settle button at full strength; tuned
 
 
 def with_look_of(recipe: Recipe, other: Recipe) -> Recipe:

@@ -107,7 +107,8 @@ class ClearBake(FieldOperator):
 
     def run(self, context: Any) -> None:
         bake_playback.clear(context.active_object)
-        horizon.refit(context.active_object)
+        if horizon.tile_of(context.active_object):
+            horizon.refit(self.field(context))
         live.sync_with_settings(context.active_object)
 
 

@@ -80,7 +80,8 @@ def apply_bake(obj: Any, result: BakeResult, check: Check) -> Steps:
     keys = yield from _build_checked(result.mesh, proxy_modifiers.MIGRATION, check)
     proxy_modifiers.remove(obj, proxy_modifiers.PREVIEW)
     bake_playback.add_playback_modifier(obj, keys, result)
-    horizon.refit(obj)
+    if horizon.tile_of(obj):
+        horizon.refit(obj)
 
 
 def follow_applied_transform(obj: Any) -> None:

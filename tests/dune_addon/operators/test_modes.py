@@ -4,7 +4,15 @@ import pytest
 
 MODES = ("OBJECT", "EDIT", "SCULPT", "VERTEX_PAINT", "WEIGHT_PAINT", "TEXTURE_PAINT")
 IDLE = {"cancel", "finish_early", "run_in_blender"}  # need work under way
-NEED_MORE = {"renew_look", "edit_obstacles", "remove_wind"}  # need obstacles or winds
+NEED_MORE = {
+    "edit_line",
+    "fit_to_ground",
+    "remove_line",
+    "unbury",
+    "renew_look",
+    "edit_obstacles",
+    "remove_wind",
+}  # need something that the field lacks
 
 
 def outcomes(bpy, folder, prepare):

@@ -177,4 +177,4 @@ def test_the_artists_own_camera_sees_a_horizon_too(bpy, add_field):
 def test_the_doorway_example_runs(bpy, root, points):
     runpy.run_path(str(root / "examples/briefs/doorway.py"))
     x, y, z = points(bpy.context.object).T
-    assert z[np.hypot(x + 1.2, y) < 0.1].min() > 0.3 > 0.1 > z[np.hypot(x - 1.4, y - 1.4) < 0.1].max()
+    assert z[np.hypot(x + 1.2, y) < 0.1].min() > 0.25 > 0.1 > z[np.hypot(x - 1.4, y - 1.4) < 0.1].max()

@@ -32,6 +32,7 @@ def test_the_sidebar_offers_every_parameter_where_it_applies(bpy, field):
         settings.evolution_model = model
         shown += drawn(bpy)
     settings.ground_heightmap = settings.ground_obstacle_map = "site.png"
+    settings.obstacle_collection = bpy.data.collections.new("Obstacles")
     shown += drawn(bpy)
     assert [key for key in PARAMETERS if key.replace(".", "_") not in shown] == []
 
@@ -43,7 +44,11 @@ def test_every_operator_has_a_button(bpy, field, jobs):
 
     obstacles.set_mesh(field, np.eye(3, dtype=np.float32)[None])
     bpy.ops.sandsea.add_wind()
+    bpy.ops.sandsea.add_line()
+    field.sandsea.burials.add()
+    field.sandsea.ground_object = bpy.data.objects["Cube"]
     shown = drawn(bpy)
+    field.sandsea.ground_object = None
     jobs.cancel()
     bpy.ops.sandsea.paint(layer="supply")
     bpy.ops.sandsea.bake(years=0.5, resolution=32)
