@@ -58,7 +58,9 @@ def draw_dunes(recipe: Recipe, samples: SampleGrid, height: Floats, ground: Floa
     for dune in dunes:
         cells, own = dune.window.cells, dune.depth_on(field[dune.window.cells])
         bare[cells] = np.maximum(bare[cells], dune.face * smoothstep(own - depth[cells], -0.3 * dune.line.height, 0))
-        depth[cells] = np.maximum(depth[cells], own)
+        # Where two dunes meet, sand fills the corner between them.
+        fillet = np.minimum(np.minimum(depth[cells], own), np.float32(_TOE * dune.line.height))
+        depth[cells] = _smooth_maximum(depth[cells], own, fillet)
     surface, tallest = field + depth, max((line.height for line in lines), default=0.0)
     brinks = np.zeros(height.shape, bool)
     for dune in dunes:

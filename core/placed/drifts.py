@@ -22,7 +22,7 @@ _CELLS = 48  # across a prop, unless it is large
 _TAIL_FLANK, _TAIL_DESCENT, _MAX_TAIL = 0.5, 0.065, 0.42  # gradients, and scales
 _MOAT_DEPTH, _MOAT_WIDTH, _ECHO_HEIGHT = 0.3, 0.55, 0.14  # scales
 _MAX_MOAT = 0.3  # of the depth of sand
-_CALM_LENGTH = 2.5  # scales behind a prop, over which ripples return
+_CALM_LENGTH = 1.6  # scales behind a prop, over which ripples return
 
 
 def above_sand(surface: WorkingSurface, triangles: Floats) -> Floats:
@@ -96,4 +96,4 @@ def _drift(section: Mask, limit: float) -> tuple[Floats, Floats]:
     echo = ndimage.gaussian_filter(ndimage.shift(near, (0, -1.8 * scale), order=1), 0.6 * scale) * (1 - near)
     relief = tail + scale * (_ECHO_HEIGHT * echo - _MOAT_DEPTH * moat)
     calm = ndimage.gaussian_filter(wake * np.exp(-behind / (_CALM_LENGTH * scale)), 0.3 * scale)
-    return relief.astype(np.float32), np.minimum(1.3 * calm + 0.4 * near, 1).astype(np.float32)
+    return relief.astype(np.float32), np.minimum(1.3 * calm + 0.25 * near, 1).astype(np.float32)

@@ -70,7 +70,8 @@ def _lay_track(track: Track, rng: np.random.Generator) -> Doubles:
     angle = np.arctan2(ahead[:, 1], ahead[:, 0]) + is_walked * 0.14 * side + 0.09 * jitter[1]
     depth = 1 + 0.14 * jitter[2].clip(-2, 2) + 0.12 * np.sin(along / 0.9 + phases[2] + side)
     # The wind fills some stretches sooner than others.
-    age = np.clip(track.age * (1 + 0.8 * (1 - track.age) * np.sin(along / 2.9 + phases[3])), 0, 1)
+    filling = 0.6 * np.sin(along / 2.9 + phases[3]) + 0.4 * np.sin(along / 0.77 + phases[0])
+    age = np.clip(track.age * (1 + 2.2 * (1 - track.age) * np.maximum(filling, -0.1)), 0, 1)
     blurred = np.minimum(2 * age, 1)
     cosine, sine, kind = np.cos(angle), np.sin(angle), np.full(len(along), TRACK_KINDS.index(track.kind))
     strengths = depth * (1 - age) * (1 - blurred), depth * (1 - age) * blurred, (1 - age) ** 2
@@ -91,22 +92,28 @@ def print_image() -> Floats:
     def tile(kind: str) -> Doubles:
         lumps = _blurred(rng.standard_normal((3, *x.shape)), 0.022)
         lumps /= lumps.std()
-        relief, mask = _rut(x, y, lumps) if kind == "tyres" else _pit(x + 0.008 * lumps[0], y + 0.007 * lumps[1], kind)
+        relief, mask = (
+            _rut(x, y, lumps) if kind == "tyres" else _pit(x + 0.008 * lumps[0], y + 0.007 * lumps[1], lumps[2], kind)
+        )
         relief += 0.003 * lumps[2] * mask * (np.cos(np.pi * x / _STEPS[kind]) ** 2 if kind == "tyres" else 1)
         return np.dstack([_blurred(relief, 0.006), _blurred(relief, 0.04), mask]) * fade[..., None]
 
     return np.vstack([np.hstack([tile(kind) for _ in range(VARIANTS)]) for kind in TRACK_KINDS]).astype(np.float32)
 
 
-def _pit(x: Doubles, y: Doubles, kind: str) -> tuple[Doubles, Doubles]:
+def _pit(x: Doubles, y: Doubles, lumps: Doubles, kind: str) -> tuple[Doubles, Doubles]:
     """Return the relief and mask of a footprint. Dry sand runs back into it, so its walls lie at repose."""
     if kind == "camel":  # a round pad, cleft between two toes
-        outline = np.hypot(x, y * 1.08) - 0.125
-        floor = -0.036 + 0.02 * np.exp(-((y / 0.014) ** 2)) * _ease(x, -0.03, 0.06)
+        outline = np.hypot(x * 0.88, np.abs(y) - 0.04 * _ease(x, -0.1, 0.08)) - 0.098
+        floor = -0.03 + 0.022 * np.exp(-((y / 0.016) ** 2)) * _ease(x, -0.05, 0.05)
     else:  # the heel strikes, and the toes dig in and throw sand back
         outline = np.hypot(np.maximum(np.abs(x) - 0.085, 0), y + 0.08 * x) - 0.092 - 0.07 * x
         floor = -0.036 - 0.016 * _ease(x, 0.0, 0.07) + 0.014 * np.exp(-(((x + 0.01) / 0.04) ** 2))
-    rim = (0.016 - 0.03 * x) * np.exp(-((np.maximum(outline, 0) / 0.055) ** 1.5))
+    rim = (
+        (0.008 if kind == "camel" else 0.014)
+        * (1 - 3 * x + 0.35 * lumps * _ease(outline, -0.04, 0.0))
+        * np.exp(-((np.maximum(outline, 0) / 0.055) ** 1.5))
+    )
     return np.maximum(rim + 0.75 * np.minimum(outline, 0), floor), _ease(outline, 0.14, 0.0)
 
 

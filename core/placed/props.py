@@ -6,7 +6,7 @@ stands at the sand's own level disturbs the wind, so it runs on under an arch.
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,6 +28,7 @@ _SEATED = 0.1  # of its height, by which a recipe's prop sinks in unless it is t
 _MOUND_RUN = 5.0  # m from a mound's top to its foot, for each of its height
 _MOUND_SHAPE = (1.0, 1.5, 0.85)  # its reach with the wind, against it and across it
 _BURIAL_PASSES = 3  # because each mound changes the level at its neighbours
+_MAX_MOUND, _MIN_CELLS = 3.0, 4  # heights of a prop; and cells across it. Beyond these there is a remark
 _BURIAL_TOLERANCE = 0.15  # of a prop's height
 
 
@@ -67,10 +68,12 @@ def fit_sand(surface: WorkingSurface, props: Sequence[PropMesh]) -> None:
         PropMesh(prop.name, prop.triangles - np.array([0, 0, surface.datum], np.float32), prop.buried) for prop in props
     ]
     buried = [(prop, prop.buried) for prop in props if prop.buried is not None]
+    levels = [_sand_level(surface, prop) for prop, _ in buried]
     for prop, share in buried * _BURIAL_PASSES:
         _bury(surface, prop, share)
-    for prop, share in buried:
-        _check_burial(surface, prop, share)
+    for (prop, share), level in zip(buried, levels, strict=True):
+        for remark in _burial_remarks(surface, prop, share, level):
+            logging.getLogger("sandsea").warning(remark)
     groups = _touching_groups(props)
     for triangles in groups:
         add_drift(surface, triangles)
@@ -86,9 +89,9 @@ def fit_sand(surface: WorkingSurface, props: Sequence[PropMesh]) -> None:
 
 def _bury(surface: WorkingSurface, prop: PropMesh, share: float) -> None:
     """Heap the sand up round a prop, or hollow it out, to a share of its height."""
-    (low, high), whole = prop.bounds, Window.whole(surface.samples)
+    low, high = prop.bounds
     points, level = prop.triangles.reshape(-1, 3)[:, :2], low[2] + share * (high[2] - low[2])
-    rise, radius = level - whole.values_at(surface.height, points).mean(), math.dist(low[:2], high[:2]) / 2
+    rise, radius = level - _sand_level(surface, prop), math.dist(low[:2], high[:2]) / 2
     reach, centre = 1.5 * radius + _MOUND_RUN * abs(rise) + surface.terrain.cell_size, (low[:2] + high[:2]) / 2
     window = Window.around(surface.samples, centre[None], max(_MOUND_SHAPE) * reach)
     cone = window.cones(np.array([[[*centre, 0, reach]] * 2]), surface.terrain.recipe.wind.direction, _MOUND_SHAPE)
@@ -96,16 +99,24 @@ def _bury(surface: WorkingSurface, prop: PropMesh, share: float) -> None:
     surface.add_relief(window, mound * np.float32(rise / max(window.values_at(mound, points).mean(), 0.3)))
 
 
-def _check_burial(surface: WorkingSurface, prop: PropMesh, share: float) -> None:
-    """Remark on a prop whose sand is far from the level that was asked for."""
-    (low, high), points = prop.bounds, prop.triangles.reshape(-1, 3)[:, :2]
-    level = Window.whole(surface.samples).values_at(surface.height, points).mean()
-    reached = np.clip((level - low[2]) / max(high[2] - low[2], 1e-6), 0, 1)
-    if abs(reached - share) > _BURIAL_TOLERANCE:
-        logging.getLogger("sandsea").warning(
-            f"{prop.name} is buried to {reached:.0%}, not {share:.0%}: the ground or the dunes "
-            "round it are in the way. Move it up or down."
+def _sand_level(surface: WorkingSurface, prop: PropMesh) -> float:
+    """Return the mean height of the sand under a prop."""
+    return float(Window.whole(surface.samples).values_at(surface.height, prop.triangles.reshape(-1, 3)[:, :2]).mean())
+
+
+def _burial_remarks(surface: WorkingSurface, prop: PropMesh, share: float, level_before: float) -> Iterator[str]:
+    """Yield what is probably not as the artist meant it, once a prop has been buried."""
+    (low, high), level = prop.bounds, _sand_level(surface, prop)
+    height, cell = max(float(high[2] - low[2]), 1e-6), surface.terrain.cell_size
+    if abs((reached := np.clip((level - low[2]) / height, 0, 1)) - share) > _BURIAL_TOLERANCE:
+        yield (
+            f"{prop.name} is buried to {reached:.0%}, not {share:.0%}: the ground or the dunes round it are in the "
+            "way. Move it up or down."
         )
+    elif abs(rise := level - level_before) > _MAX_MOUND * height:
+        yield f"The sand had to {'rise' if rise > 0 else 'sink'} {abs(rise):.3g} m to reach {prop.name}. Move it nearer."
+    if math.dist(low[:2], high[:2]) < _MIN_CELLS * cell:
+        yield f"Cells of {cell:.2g} m are too coarse for a drift round {prop.name}. Lower the size, or raise the resolution."
 
 
 def _touching_groups(props: Sequence[PropMesh]) -> list[Floats]:

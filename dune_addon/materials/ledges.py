@@ -14,7 +14,8 @@ from .surface import diffuse, frosted, grazing
 
 NAME = "Sandsea Ledge Sand"
 _MARK = "sandsea_ledge_sand"
-_SLOPES = (36, 24)  # degrees, between which sand comes to rest
+_SLOPES = (36, 27)  # degrees, between which sand comes to rest
+_DEPTH = 0.012  # m: the scale of its shaded relief
 _CORNER = 0.35  # m, within which a wall shelters it
 _INPUTS = {  # the type, default and tooltip of each
     "Amount": ("Float", 0.5, "How much of each ledge is covered"),
@@ -64,10 +65,14 @@ def _sanded(graph: Graph, inputs: Sockets) -> Socket:
     grains = graph.noise(position, 0.004, dimensions=3)[0]
     arguments = {"Distance": graph.product(inputs["Metre"], _CORNER)}
     openness = graph.node("ShaderNodeAmbientOcclusion", arguments, samples=4).outputs["AO"]
-    up = graph.sum(-0.1, (graph.split(geometry["Normal"])["Z"], 1.0), (drifts, 0.2))
+    crumbs = graph.noise(position, 0.06, detail=3, roughness=0.7, dimensions=3)[0]
+    up = graph.sum(-0.24, (graph.split(geometry["Normal"])["Z"], 1.0), (drifts, 0.3), (crumbs, 0.18))
     level = graph.smoothstep(up, *(math.cos(math.radians(slope)) for slope in _SLOPES))
-    supply = graph.sum(inputs["Amount"], (drifts, 1.0), (openness, -0.6), (grains, 0.25))
+    supply = graph.sum(inputs["Amount"], (drifts, 1.0), (openness, -0.6), (grains, 0.1), (crumbs, 0.15))
     cover = graph.product(level, graph.smoothstep(supply, 0.3, 0.55), graph.smoothstep(inputs["Amount"], 0.0, 0.1))
+    depth = graph.sum(0.0, (crumbs, 0.4), (drifts, 3.0))
+    arguments = {"Height": depth, "Distance": graph.product(inputs["Metre"], _DEPTH), "Filter Width": 1.0}
+    normal = graph.output("ShaderNodeBump", arguments)
     cover = graph.math("MAXIMUM", cover, graph.product(inputs["Dust"], drifts, 2.0))
     colour = graph.scale(frosted(graph, inputs["Sand Color"], grazing(graph)), graph.sum(HEAD_ON, (grains, 0.4)))
-    return graph.mix_shaders(cover, inputs["Surface"], diffuse(graph, colour, geometry["Normal"]))
+    return graph.mix_shaders(cover, inputs["Surface"], diffuse(graph, colour, normal))

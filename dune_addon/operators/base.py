@@ -83,9 +83,12 @@ class Operator(bpy.types.Operator):
 
         manager.progress_begin(0, 100)
         try:
-            mesh.run_steps(results.apply(obj, task.run(Callbacks(report)), obj.sandsea.asked))
+            result = task.run(Callbacks(report))
+            mesh.run_steps(results.apply(obj, result, obj.sandsea.asked))
         finally:
             manager.progress_end()
+        if result.message:  # a script has no sidebar to read it in
+            print(f"Sandsea: {result.message}", flush=True)
 
 
 class FieldOperator(Operator):

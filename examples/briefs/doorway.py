@@ -22,9 +22,6 @@ for name, (middle, size) in parts.items():
 bpy.ops.sandsea.add(preset="transverse")
 settings = bpy.context.object.sandsea
 settings.domain_size = (9, 9)  # under 10 m, a field is a patch of sand
-settings.sand_depth = 0.55
+settings.sand_depth = 0.8
 settings.obstacle_collection = house
-for part in house.objects:
-    part.select_set(True)
-bpy.ops.sandsea.add_ledge_sand()
 bpy.ops.sandsea.update()

@@ -75,6 +75,13 @@ def test_a_level_that_the_ground_forbids_is_remarked_on(sheet, caplog):
     assert "Wreck is buried to 7" in caplog.text
 
 
+def test_a_prop_far_above_the_sand_or_between_its_cells_is_remarked_on(terrain, caplog):
+    coarse = terrain(domain_size=400, domain_resolution=100, evolution_model="none")
+    add_placed(coarse, [PropMesh("Ball", ring(0, 1, 30), 0.5)])
+    assert "The sand had to rise" in caplog.text
+    assert "Cells of 4 m are too coarse for a drift round Ball" in caplog.text
+
+
 @pytest.mark.parametrize("turn", [0, 35])
 def test_sand_enters_a_room_only_as_a_fan_at_its_door(terrain, turn):
     walls = [

@@ -169,6 +169,13 @@ def test_a_field_fits_its_ground_unless_its_size_was_set(bpy, field):
     assert asked(field).domain.size == (700, 420)
 
 
+def test_a_script_is_told_of_a_crest_that_sand_cannot_build(bpy, field, capsys):
+    bpy.ops.sandsea.add_line(kind="crest")
+    field.sandsea.lines[0].height = 200
+    bpy.ops.sandsea.update()
+    assert "lets sand stand only" in capsys.readouterr().out
+
+
 def test_the_artists_own_camera_sees_a_horizon_too(bpy, add_field):
     bpy.context.scene.camera.location.x += 5
     assert horizon.is_extended(add_field(domain_boundary="open"))
@@ -177,4 +184,4 @@ def test_the_artists_own_camera_sees_a_horizon_too(bpy, add_field):
 def test_the_doorway_example_runs(bpy, root, points):
     runpy.run_path(str(root / "examples/briefs/doorway.py"))
     x, y, z = points(bpy.context.object).T
-    assert z[np.hypot(x + 1.2, y) < 0.1].min() > 0.25 > 0.1 > z[np.hypot(x - 1.4, y - 1.4) < 0.1].max()
+    assert z[np.hypot(x + 1.2, y) < 0.1].min() > 0.3 > 0.1 > z[np.hypot(x - 1.4, y - 1.4) < 0.1].max()
