@@ -79,7 +79,9 @@ def _run(arguments: list[str]) -> int:
     except OSError as error:
         return _fail(f"The run failed, and nothing was written: {error}", FAILED)
     except MemoryError:
-        return _fail("Out of memory. Lower domain.resolution or domain.size.", FAILED)
+        is_reading = arguments[0] in ("measure", "wind")
+        advice = "Give a smaller part of the file" if is_reading else "Lower domain.resolution or domain.size"
+        return _fail(f"Out of memory. {advice}.", FAILED)
     except KeyboardInterrupt:
         return _fail(STOPPED, INTERRUPTED)
 

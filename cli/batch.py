@@ -94,7 +94,17 @@ def _requested_samples(job: BatchJob, options: argparse.Namespace) -> Sequence[i
 def _check_samples(job: BatchJob, indices: Sequence[int]) -> CostEstimate:
     """Check these samples' recipes, with a progress bar, and return an estimate of their cost."""
     with tqdm(indices, "Checking", unit="sample", disable=None, leave=False, delay=1) as counted:
-        return estimate_cost(job, counted)
+        return estimate_cost(job, _logging_checks(indices) if counted.disable else counted)
+
+
+def _logging_checks(indices: Sequence[int]) -> Iterator[int]:
+    """Yield the indices, and say now and then how far they have been checked, for a log that shows no bar."""
+    due = time.monotonic() + 1
+    for count, index in enumerate(indices):
+        if time.monotonic() > due:
+            _print_message(f"Checked {count:,} of {len(indices):,} samples")
+            due = time.monotonic() + _LOG_EVERY
+        yield index
 
 
 @contextlib.contextmanager

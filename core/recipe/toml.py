@@ -7,11 +7,15 @@ from typing import Any
 
 from ..util.errors import InputError
 
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}""")
+
 
 def parse(text: str, source: str) -> dict[str, Any]:
     """Parse TOML text into its tables, or raise an InputError in which `source` names the text."""
     text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
     try:
+        if _DEEP_KEY.search(text):  # the parser would need time and memory by the square of its depth
+            raise RecursionError
         return tomllib.loads(text)
     except RecursionError:
         raise InputError(f"{source} is nested too deeply to be a recipe.") from None
@@ -40,6 +44,8 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     key, equals, text = (part.strip() for part in setting.partition("="))
     if not equals or not key:
         raise InputError(f"--set takes section.key=value, as in --set wind.direction=45, not {setting!r}.")
+    if _DEEP_KEY.search(text):
+        return key, text
     try:
         return key, float(text) if re.fullmatch(r"[-+]?(\d+\.|\.\d+|0\d+)", text) else tomllib.loads(f"v={text}")["v"]
     except (ValueError, RecursionError):

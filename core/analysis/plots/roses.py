@@ -49,12 +49,12 @@ def _draw_wind_rose(axes: Any, record: Record, threshold: float) -> None:
     below = np.zeros(_PETALS)
     for (low, high), colour in zip(itertools.pairwise(edges), _SPEED_COLOURS, strict=True):
         per_cent = petal_lengths(
-            record.direction, ((record.speed > low) & (record.speed <= high)) * 100 / record.speed.size
+            record.direction, ((record.speed > low) & (record.speed <= high)) * 100 * record.shares
         )
         label = f"over {low:.3g} m/s" if np.isinf(high) else f"{low:.3g} to {high:.3g}"
         axes.bar(_ANGLES, per_cent, 0.9 * _PETAL_ANGLE, below, color=colour, label=label)
         below = below + per_cent
-    axes.set_title(f"Wind rose: % of the time ({np.mean(record.speed == 0):.0%} calm)", fontsize=11)
+    axes.set_title(f"Wind rose: % of the time ({(record.speed == 0) @ record.shares:.0%} calm)", fontsize=11)
     axes.set_ylim(0, 1.05 * below.max())
 
 

@@ -70,7 +70,7 @@ _SECOND = r"(?:s|se[ckg]|se[ckg][ou]nd[eo]?)"
 _UNIT_SPELLINGS = {
     KM_PER_HOUR: rf"(?:km|kilomet\w+){_PER}{_HOUR}|kmh|kmhr|km?ph|км/ч",
     KNOTS: rf"knots?|kts?|kn|kno[tp]en|knop|knob|n(?:oe|œ)uds?|nudos?|nodi|(?:nmi|nautical miles?){_PER}{_HOUR}",
-    MILES_PER_HOUR: rf"mph|m p h|(?:mi|miles?){_PER}{_HOUR}",
+    MILES_PER_HOUR: rf"mp/?h|m p h|(?:mi|miles?){_PER}{_HOUR}",
     Unit("km/day", 1 / 86.4): rf"km{_PER}(?:day|d)",
     Unit("m/min", 1 / 60): "m/min",
     Unit("ft/min", 0.3048 / 60): "ft/min|fpm",
@@ -186,6 +186,12 @@ NO_READING = Reading()
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)"
 _ANGLE = re.compile(rf"({_NUMBER}) ?(?:°|deg|degrees?|grad) ?t?|[a-z]{{1,3}} ?\((\d+) ?°?\)")
 _SPEED = re.compile(rf"(?:([^\W\d][^\d]*?) +(?:at +)?)?({_NUMBER}) ?([^\d\s:.,/-].*)?")
+_LIMIT = r"\d+(?:[.,]\d+)?"
+_CLASS = re.compile(
+    rf"[\[(]?(?:(?P<low>{_LIMIT}) *(?:[-\u2013]|to| : ) *<?(?P<high>{_LIMIT})|[>\u2265]=? *(?P<above>{_LIMIT})"
+    rf"|(?P<plus>{_LIMIT}) *\+|[<\u2264]=? *(?P<below>{_LIMIT}))[\])]? *(?P<unit>\D*)"
+)
+_MAX_CLASS, _OPEN_CLASS = 150, 1.1  # the highest limit in any unit; and the middle of the top class, over its limit
 _FLAGGED = re.compile(rf"({_NUMBER}) ?[*s]")  # NOAA marks a suspect value this way
 # NOAA's Integrated Surface Database: direction, its quality, the kind of report, speed in 0.1 m/s, its quality.
 _ISD = re.compile(r"(\d{3}),(\w),(\w),(\d{4}),(\w)")
@@ -221,9 +227,22 @@ def parse_cell(cell: str) -> Reading:
         return Reading(compass=letters)
     if match := _ANGLE.fullmatch(text):
         return Reading(degrees=_to_float(match[1] or match[2]))
+    if speeds := parse_class(text):
+        return Reading(speed=speeds[0], unit=speeds[1])
     if match := _FLAGGED.fullmatch(text):
         return Reading(speed=_to_float(match[1]), degrees=_to_float(match[1]))
     return _parse_speed(*match.groups("")) if (match := _SPEED.fullmatch(text)) else NO_READING
+
+
+def parse_class(text: str) -> tuple[float, Unit | None] | None:
+    """Return the middle and the unit of a class of speeds, such as "2-4 m/s" or ">20", or None for any other text."""
+    if not (match := _CLASS.fullmatch(fold_text(text))) or (match["unit"] and not parse_unit(match["unit"])):
+        return None
+    if match["high"]:
+        low, high = _to_float(match["low"]), _to_float(match["high"])
+        return ((low + high) / 2, parse_unit(match["unit"])) if low < high <= _MAX_CLASS else None
+    limit = _to_float(match["above"] or match["plus"] or match["below"])
+    return limit * (0.5 if match["below"] else _OPEN_CLASS), parse_unit(match["unit"])
 
 
 def _parse_isd(degrees: str, degrees_quality: str, kind: str, tenths: str, speed_quality: str) -> Reading:

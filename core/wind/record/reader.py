@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import logging
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,11 +18,14 @@ from .layout import HEAD_LINES, Layout, find_layout, join_wrapped_lines
 from .names import Role
 from .notation import Unit, parse_unit_option
 from .notes import UNIT_OPTION, Notes, columns_option
+from .reanalysis import is_netcdf, reanalysis_lines
 from .record import Record
+from .roses import as_long_rose, frequency_column, with_calms
 from .selection import STANDARD_HEIGHT, find_candidates, select_columns
 from .source import read_lines
 from .table_cells import TableCells, read_cells
 
+_RAW_ISD = re.compile(r"\d{4}\w{11}\d{12}\w[-+]\d{5}[-+]\d{6}")
 _DROPPED_WARNING_SHARE = 0.2  # share of the rows
 
 
@@ -33,6 +37,7 @@ class _Table:
     columns: list[Column]
     chosen: dict[Role, Column]
     cells: dict[Role, TableCells]
+    frequency: Doubles | None  # of the rows of a wind rose
 
 
 def read_record(path: Path, unit: str = "", columns: str = "") -> Record:
@@ -50,7 +55,7 @@ def read_record(path: Path, unit: str = "", columns: str = "") -> Record:
 def load_record(path: Path, unit: str = "", columns: str = "") -> Record:
     """Read a station's file as `read_record` does, but log nothing, for a caller that shows the notes itself."""
     path, unit_override, option, notes = Path(path), parse_unit_option(unit), ColumnsOption.parse(columns), Notes()
-    with contextlib.closing(read_lines(path, notes)) as lines:
+    with contextlib.closing((reanalysis_lines if is_netcdf(path) else read_lines)(path, notes)) as lines:
         table = _read_table(path, lines, option, notes)
     _note_columns(table.chosen, notes)
     speed, direction, choice = _convert(table, unit_override, option, notes)
@@ -60,11 +65,16 @@ def load_record(path: Path, unit: str = "", columns: str = "") -> Record:
         notes.info(f"Speeds are in {choice.unit.name}, {choice.reason}.")
     # A calm has no direction, but is part of the year.
     used = np.isfinite(speed) & (np.isfinite(direction) | (speed == 0))
+    used &= True if table.frequency is None else table.frequency >= 0
     _note_rows(speed, int(used.sum()), table, notes)
+    speed, direction = speed[used], np.nan_to_num(direction[used])
+    frequency = None if table.frequency is None else with_calms(table.frequency[used], path, notes)
+    calms = (0, int(frequency is not None and frequency.size > speed.size))
     return Record(
         name=path.name,
-        speed=speed[used],
-        direction=np.nan_to_num(direction[used]),
+        speed=np.pad(speed, calms),
+        direction=np.pad(direction, calms),
+        frequency=frequency,
         dropped=int((~used).sum()),
         columns={role.value: column.name or str(column.index + 1) for role, column in table.chosen.items()},
         unit=choice.unit.name,
@@ -76,17 +86,20 @@ def load_record(path: Path, unit: str = "", columns: str = "") -> Record:
 
 def _read_table(path: Path, lines: Iterator[str], option: ColumnsOption, notes: Notes) -> _Table:
     """Find the table in `lines`, choose the wind's columns, and read their cells."""
-    head = join_wrapped_lines(list(itertools.islice(lines, HEAD_LINES)))
+    head = as_long_rose(join_wrapped_lines(list(itertools.islice(lines, HEAD_LINES))))
     layout = _require_layout(path, head, option)
     columns = describe_columns(layout, column_names(layout, notes))
     pairs = find_candidates(columns, layout, option.resolve(columns), notes)
     indices = [column.index for pair in pairs for group in pair.values() for column in group]
+    weights = frequency_column(columns, layout)
+    indices += [weights.index] if weights else []
     cells = read_cells(itertools.chain(head[layout.start :], lines), layout, indices, notes)
     chosen = select_columns(pairs, cells, notes)
     first, second = chosen.values()
     if first == second and not any(cell.has_speed and cell.has_direction for cell in cells[first.index].readings):
         raise InputError(f"The wind needs two columns, not {first.label} twice. Give {columns_option()}.")
-    return _Table(layout, columns, chosen, {role: cells[column.index] for role, column in chosen.items()})
+    wind = {role: cells[column.index] for role, column in chosen.items()}
+    return _Table(layout, columns, chosen, wind, cells[weights.index].numbers if weights else None)
 
 
 def _require_layout(path: Path, head: list[str], option: ColumnsOption) -> Layout:
@@ -94,7 +107,11 @@ def _require_layout(path: Path, head: list[str], option: ColumnsOption) -> Layou
     start = "".join(head[:20]).lstrip()
     if not any(map(str.strip, head)):
         raise InputError(f"{path} is empty. A wind record is a table of speed and direction, or of u and v.")
-    if start.startswith(("{", "[{", "[[", "<")):
+    if _RAW_ISD.match(start):
+        raise InputError(
+            f"{path} is NOAA's raw ISD, not a table. Download the station as Global Hourly CSV or ISD-Lite."
+        )
+    if re.match(r"[{<]|\[\s*[\[{]", start):
         kind = "HTML or XML" if start[0] == "<" else "JSON"
         raise InputError(f"{path} is {kind}, not a table. Download the wind as CSV.")
     layout = find_layout(head)

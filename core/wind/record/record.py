@@ -28,7 +28,7 @@ _BISECTIONS = 60
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """A station's measured winds. Each row stands for the same share of the year."""
+    """A station's measured winds. Each row stands for the same share of the year, unless the record is a wind rose."""
 
     name: str
     speed: Doubles  # m/s
@@ -39,6 +39,13 @@ class Record:
     unit_assumed: bool
     notes: tuple[str, ...]
     warnings: tuple[str, ...]  # those of the notes that could make the figures wrong
+    frequency: Doubles | None = None  # of each row of a rose
+
+    @property
+    def shares(self) -> Doubles:
+        """Each row's share of the year."""
+        weights = np.ones(self.speed.size) if self.frequency is None else self.frequency
+        return weights / weights.sum()
 
     def regime(self, transport: Transport) -> Regime:
         """Return at most twelve winds that move the same sand the same way. Raise InputError if no sand moves."""
@@ -47,7 +54,7 @@ class Record:
     def seasons(self, threshold: float) -> tuple[Season, ...]:
         """Return the winds of `regime` for a threshold speed in m/s, the strongest first."""
         self._check_moves_sand(threshold)
-        sectors = _merge_negligible(_bin_sectors(self.direction, self._drift(threshold)))
+        sectors = _merge_negligible(_bin_sectors(self.direction, self._drift(threshold), self._weights))
         sectors.sort(key=lambda sector: -sector.drift)
         seasons = [_equivalent_season(sector, threshold) for sector in sectors]
         while sum(season.share for season in seasons) > 1:  # by rounding, when the wind never drops
@@ -69,7 +76,12 @@ class Record:
 
     def _drift(self, threshold: float) -> Doubles:
         """Return each row's weight in Lettau and Lettau's flux law, u^2 (u - threshold)."""
-        return self.speed**2 * np.maximum(self.speed - threshold, 0.0)
+        return self.speed**2 * np.maximum(self.speed - threshold, 0.0) * self._weights
+
+    @property
+    def _weights(self) -> Doubles:
+        """Each row's weight, with a mean of 1."""
+        return np.ones(self.speed.size) if self.frequency is None else self.shares * self.speed.size
 
     def _check_moves_sand(self, threshold: float) -> None:
         if not self._drift(threshold).any():
@@ -97,7 +109,7 @@ class _Sector:
         return abs(self.vector) / self.drift
 
 
-def _bin_sectors(direction: Doubles, drift: Doubles) -> list[_Sector]:
+def _bin_sectors(direction: Doubles, drift: Doubles, time: Doubles) -> list[_Sector]:
     """Sum the rows into direction sectors, and return those that move sand."""
     bearings, weights = direction[drift > 0], drift[drift > 0]
     # The edges are placed round the sector that moves the most sand, so that none splits the prevailing wind.
@@ -106,7 +118,7 @@ def _bin_sectors(direction: Doubles, drift: Doubles) -> list[_Sector]:
     edge = float(np.correlate(np.concatenate([by_degree, by_degree[: width - 1]]), taper).argmax()) - 0.5
     index = ((bearings - edge) % 360 // _SECTOR_WIDTH).astype(int) % _SECTORS
     angles = np.radians(bearings)
-    parts = (np.ones_like(weights), weights, weights * np.cos(angles), weights * np.sin(angles))
+    parts = (time[drift > 0], weights, weights * np.cos(angles), weights * np.sin(angles))
     sums = np.array([np.bincount(index, part, _SECTORS) for part in parts]).T / drift.size
     return [_Sector(time, total, complex(north, east)) for time, total, north, east in sums.tolist() if total]
 

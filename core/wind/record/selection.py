@@ -92,6 +92,9 @@ def _guess_from_values(named: Candidates, columns: list[Column], layout: Layout,
     free = [column for column in columns if column.meaning.role in open_roles and column not in taken]
     samples = {column: _sample_cells(column, layout) for column in free}
     directions = named[Role.DIRECTION] or [column for column in free if _looks_like_directions(samples[column])]
+    if not named[Role.DIRECTION] and any(column.meaning.confidence <= Confidence.NAMED for column in named[Role.SPEED]):
+        # The names are understood, so plain numbers under an unknown one are some other quantity.
+        directions = [column for column in directions if _shows_directions(column, samples[column])]
     speeds = named[Role.SPEED] or [column for column in free if _looks_like_speeds(samples[column])]
     speeds = [column for column in speeds if column.meaning.role is Role.WIND] or speeds
     if not layout.names and not taken and (len(speeds), len(directions)) != (1, 1) and _is_time_series(samples):
@@ -106,6 +109,10 @@ def _guess_from_values(named: Candidates, columns: list[Column], layout: Layout,
     example = f"speed={speeds[0].index + 1},direction={directions[0].index + 1}"
     notes.warn(f"Recognised the {guessed} by the values alone; if that is wrong, change {columns_option(example)}.")
     return {Role.SPEED: speeds, Role.DIRECTION: directions}
+
+
+def _shows_directions(column: Column, cells: TableCells) -> bool:
+    return not column.name or column.meaning.role is Role.WIND or any(cell.has_direction for cell in cells.readings)
 
 
 def _looks_like_directions(cells: TableCells) -> bool:

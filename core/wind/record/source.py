@@ -13,6 +13,7 @@ from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import Any
 
+from ...files import netcdf
 from ...util.errors import InputError
 from ...util.text import detect_encoding
 from .notes import Notes
@@ -20,14 +21,15 @@ from .notes import Notes
 MAX_RECORD_BYTES = 1_000_000_000  # once unpacked
 
 _BLOCK_BYTES = 1 << 20
+_MAX_LINES = 25_000_000
+_BLANK_LINES = re.compile(r"\n{3,}")
 _MAX_LINE_LENGTH = 100_000  # characters
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 _MAX_CONTROL_SHARE = 0.02  # share of a text's characters; random bytes have 0.08
 _DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _BINARY_SIGNATURES = {
-    b"CDF\x01": "a NetCDF file",
-    b"CDF\x02": "a NetCDF file",
-    b"\x89HDF": "a NetCDF or HDF file",
+    **dict.fromkeys(netcdf.SIGNATURES, "a packed NetCDF file (unpack it, and it can be read)"),
+    b"version https://git-lfs": "a Git LFS pointer",
     b"GRIB": "a GRIB file",
     b"\xd0\xcf\x11\xe0": "a spreadsheet",
     b"PAR1": "a Parquet file",
@@ -57,7 +59,9 @@ def _open_unpacked(path: Path, stack: contextlib.ExitStack, notes: Notes) -> Any
     start = file.peek(8)
     if start.startswith(b"PK\x03\x04"):
         archive = stack.enter_context(zipfile.ZipFile(file))
-        return stack.enter_context(archive.open(_largest_member(archive, path, notes)))
+        if (member := _largest_member(archive, path, notes)).file_size > MAX_RECORD_BYTES:
+            raise _too_large_error(path)
+        return stack.enter_context(archive.open(member))
     for signature, unpack in _DECOMPRESSORS.items():
         if start.startswith(signature):
             return stack.enter_context(unpack(file))
@@ -99,9 +103,12 @@ def _decode_blocks(file: io.BufferedIOBase, path: Path) -> Iterator[str]:
 
 
 def _split_lines(blocks: Iterator[str], path: Path) -> Iterator[str]:
-    partial_line = ""
+    partial_line, count = "", 0
     for block in blocks:
-        lines = (partial_line + block).split("\n")
+        if (count := count + block.count("\n")) > _MAX_LINES:
+            raise InputError(f"{path} has more than the limit of {_MAX_LINES:,} lines. Keep fewer years.")
+        text = partial_line + block
+        lines = (_BLANK_LINES.sub("\n\n", text) if "\n\n\n" in text else text).split("\n")
         if max(map(len, lines)) > _MAX_LINE_LENGTH:
             raise InputError(f"{path} is not a table: a line is over {_MAX_LINE_LENGTH:,} characters. Save it as CSV.")
         partial_line = lines.pop()

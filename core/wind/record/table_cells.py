@@ -10,7 +10,7 @@ import numpy as np
 
 from ...util.arrays import Doubles, Ints, Mask
 from ...util.errors import InputError
-from .layout import GAP, SPACE, Layout, Row, has_numbers, is_comment, is_wind_header, split_line
+from .layout import GAP, SPACE, Layout, Row, has_numbers, is_comment, split_line
 from .notation import NO_READING, Reading, parse_cell, parse_number
 from .notes import Notes
 
@@ -106,20 +106,32 @@ def read_cells(lines: Iterable[str], layout: Layout, indices: list[int], notes: 
 
 
 def _table_rows(lines: Iterable[str], layout: Layout, notes: Notes) -> Iterator[Row]:
-    """Yield rows of at least the table's width, skipping comments and stopping at a second table."""
+    """Yield rows of at least the table's width. Comments are skipped, and so is a table with another header."""
     separator, width = layout.separator, layout.width
-    padding = f'{separator} \t"'
+    padding, follows_blank, is_other_table = f'{separator} \t"', False, False
     for line in lines:
         row = split_line(line, separator)
         if not line[:1].isdigit():  # most rows begin with a date, and need no closer look
             if not line.strip(padding) or is_comment(line):
+                follows_blank = True
                 continue
-            if layout.names and row[0].strip() == layout.names[0] and separator != SPACE:
-                names = [cell.strip() for cell in row]
-                if names != layout.names and not has_numbers(names) and is_wind_header(names):
+            names = [cell.strip() for cell in row]
+            if (
+                layout.names
+                and separator != SPACE
+                and (follows_blank or names[0] == layout.names[0])
+                and _is_header(names)
+            ):
+                is_other_table = names != layout.names
+                if is_other_table:
                     notes.warn("The file goes on with a second table, which was not read; to read it, save it alone.")
-                    return
-        yield row if len(row) == width else _fit_row(row, separator, width)
+        follows_blank = False
+        if not is_other_table:
+            yield row if len(row) == width else _fit_row(row, separator, width)
+
+
+def _is_header(cells: Row) -> bool:
+    return not has_numbers(cells) and sum(bool(cell) and parse_cell(cell) is NO_READING for cell in cells) > 1
 
 
 def _fit_row(row: Row, separator: str, width: int) -> Row:
