@@ -18,7 +18,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 SOURCES = ("__init__.py", "__main__.py", "LICENSE", "cli", "core", "dune_addon")
 # Blender has numpy and OpenImageIO. Extensions share their wheels, so a second numpy would break the others.
-WHEELS = ("numba<0.69", "scipy", "tifffile", "tomli-w", "tqdm")
+WHEELS = ("h5py", "numba<0.69", "rasterio>=1.4", "scipy", "tomli-w", "tqdm")
 BLENDERS = {"3.11": ("4.5.0", "5.1.0"), "3.13": ("5.1.0", None)}  # first version, and first too new, by Python
 OLDEST_NUMPY = {"3.11": "1.26.4", "3.13": "2.2.0"}
 OLDEST_NUMPY_ON = {"windows-arm64": "2.3.0"}  # the first with wheels for that platform

@@ -3,7 +3,7 @@
 import argparse
 import dataclasses
 
-from ..core.export import TARGETS
+from ..core.export import ALL_TARGETS
 from ..core.export.request import DEFAULT_ERROR, DEFAULT_LODS, Request
 from ..core.recipe.toml import parse_setting
 from . import arguments
@@ -14,7 +14,7 @@ from .progress import progress_bar
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `sandsea export`."""
     arguments.add_source(parser)
-    parser.add_argument("--to", required=True, metavar="|".join(TARGETS), help="an engine, or a mesh format")
+    parser.add_argument("--to", required=True, metavar="|".join(ALL_TARGETS), help="an engine, a mesh format, or a GIS")
     parser.add_argument(
         "--size", type=int, metavar="N", help="samples along a tile's longer side; default: the nearest valid size"
     )

@@ -6,11 +6,14 @@ import logging
 from pathlib import Path
 
 from ..core import InputError, Terrain
-from ..core.files.heightmaps import Heightmap, read_heightmap
+from ..core.files.heightmaps import Heightmap
 from ..core.files.heightmaps.heightmap import DEFAULT_RELIEF, scale_to_relief
+from ..core.files.heightmaps.raster import Part
+from ..core.files.heightmaps.reader import read_part
 from ..core.util.arrays import Floats
 from .arguments import in_range
 
+_MAX_SAMPLES = 4400**2  # which take under 2 GB to measure
 _warn = logging.getLogger("sandsea").warning
 
 
@@ -20,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE",
-        help="a terrain file, the folder that holds terrain.npz, or a heightmap: PNG, EXR, GeoTIFF, ESRI ASCII or RAW",
+        help="a terrain file, the folder that holds terrain.npz, or a heightmap, such as a GeoTIFF or a PNG",
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     group = parser.add_argument_group("for a heightmap")
@@ -84,7 +87,10 @@ def _measure_terrain(path: Path, options: argparse.Namespace) -> tuple[dict[str,
 
 def _measure_heightmap(path: Path, options: argparse.Namespace) -> tuple[dict[str, float | None], dict[str, float]]:
     """Return a heightmap's measurements and no events. Warn of each value that had to be assumed."""
-    heightmap = read_heightmap(path)
+    heightmap = read_part(path, Part(_MAX_SAMPLES, keeps_detail=True))
+    if heightmap.whole_shape:
+        rows, columns = heightmap.values.shape
+        _warn(f"{path.name} is large, so only its middle {columns:,} x {rows:,} samples are measured.")
     for note in heightmap.notes:
         _warn(note)
     cell = (options.cell_size,) * 2 if options.cell_size else heightmap.cell

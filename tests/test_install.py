@@ -31,8 +31,13 @@ try:
         time.sleep(0.02)
     bpy.context.view_layer.update()
     code = commands["sandsea"](["generate", "barchans", "-o", "out", "--set", "domain.size=300"])
-    import tifffile  # its newest version does not run in the oldest Blender
-    print("RESULT", round(obj.dimensions.x), code)
+    code += commands["sandsea"](["export", "out/terrain.npz", "--to", "geotiff", "--size", "64", "-o", "map"])
+    obj.sandsea.ground_heightmap = "map/height.tif"
+    while live.jobs:
+        live.jobs.tick()
+        time.sleep(0.02)
+    import h5py
+    print("RESULT", round(obj.dimensions.x), code, "ground" in obj.data.attributes)
 finally:
     bpy.ops.preferences.addon_disable(module="bl_ext.user_default.sandsea")
 """
@@ -99,8 +104,8 @@ def test_the_zip_makes_a_terrain_in_a_blender_with_nothing_else(root, fresh, pyt
     archive = built.stdout.strip()
     with zipfile.ZipFile(archive) as contents:
         assert not [name for name in contents.namelist() if name.startswith(("tests", "wheels/numpy"))]
-        assert sum(name.startswith("wheels/tifffile") for name in contents.namelist()) == 1
+        assert sum(name.startswith("wheels/tomli_w") for name in contents.namelist()) == 1
     fresh.install(f"bpy=={importlib.metadata.version('bpy')}")
     (tmp_path / "user").mkdir()
-    assert "RESULT 400 0" in fresh("-c", IN_BLENDER, archive, BLENDER_USER_RESOURCES=str(tmp_path / "user")).stdout
+    assert "RESULT 400 0 True" in fresh("-c", IN_BLENDER, archive, BLENDER_USER_RESOURCES=str(tmp_path / "user")).stdout
     assert (tmp_path / "out" / "preview.png").exists()

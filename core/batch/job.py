@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..files.heightmaps import read_heightmap
+from ..files.heightmaps.reader import read_overview
 from ..recipe import PARAMETERS, SECTIONS, presets
 from ..recipe.keys import unknown_key_message
 from ..recipe.recipe import FORMAT as RECIPE_FORMAT
@@ -149,7 +149,7 @@ def _map_paths(values: Mapping[str, Any], function: Callable[[str], str]) -> dic
 
 
 def _check_heightmap(name: str) -> str:
-    read_heightmap(Path(name))
+    read_overview(Path(name))
     return name
 
 

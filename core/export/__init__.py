@@ -9,3 +9,5 @@ TARGETS = {
     "obj": "Wavefront OBJ meshes",
     "usd": "A USD mesh with its LODs as variants",
 }
+GIS_TARGET = "geotiff"  # for the command line only: a Blender mesh has no labels on its cells
+ALL_TARGETS = (*TARGETS, GIS_TARGET)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..recipe import PARAMETERS
 from ..util.atomic import WINDOWS_DEVICES
 from ..util.errors import InputError, suggest
-from . import TARGETS
+from . import ALL_TARGETS, GIS_TARGET, TARGETS
 from .engines import ENGINES
 
 DEFAULT_ERROR, MIN_ERROR = 0.05, 0.001  # m
@@ -31,13 +31,17 @@ class Request:
     blender: tuple[str, ...] = ()  # the command that writes FBX files
 
     def __post_init__(self) -> None:
-        if self.target not in TARGETS:
-            raise InputError(f"There is no target {self.target!r}. {suggest(self.target, TARGETS)}")
+        if self.target not in ALL_TARGETS:
+            raise InputError(f"There is no target {self.target!r}. {suggest(self.target, ALL_TARGETS)}")
         if not 1 <= self.tiles <= MAX_TILES:
             raise InputError(f"--tiles must be from 1 to {MAX_TILES}, not {self.tiles}.")
+        if self.target == GIS_TARGET and self.tiles != 1:
+            raise InputError("A GeoTIFF is one file, which has tiles inside. Leave --tiles out.")
         if self.target not in ENGINES:
             self._check_mesh()
-        elif flags := [flag for flag in ("error", "triangles", "lods") if getattr(self, flag) is not None]:
+        if self.target not in (*ENGINES, GIS_TARGET):
+            return
+        if flags := [flag for flag in ("error", "triangles", "lods") if getattr(self, flag) is not None]:
             meshes = ", ".join(target for target in TARGETS if target not in ENGINES)
             raise InputError(
                 f"--{flags[0]} is for meshes ({meshes}), and {self.target} gets a heightmap. Leave it out."

@@ -9,7 +9,9 @@ from ..files import images
 from ..util import atomic
 from ..util.jit import on_first_compile
 from ..util.progress import COMPILING_MESSAGE, Progress
+from . import GIS_TARGET
 from .engines import ENGINES
+from .geotiff import export_geotiffs
 from .heightmaps import HeightmapExport
 from .instructions import import_instructions
 from .meshes.formats import write_obstacles
@@ -26,6 +28,8 @@ _DIGITS = 9  # significant digits: all that a 32-bit float has
 
 def export(source: Source, request: Request, folder: Path, overwrite: bool, progress: Progress) -> list[Path]:
     """Export a source into a folder, and return the paths of the files written."""
+    if request.target == GIS_TARGET:
+        return export_geotiffs(source, request, folder, overwrite, progress)
     job = HeightmapExport(source, request) if request.target in ENGINES else MeshExport(source, request)
     names = [*job.files(), RIPPLE_FILE, *[job.obstacle_file] * source.has_obstacles, INSTRUCTIONS_FILE, METADATA_FILE]
     atomic.check_writable([folder / name for name in names], overwrite)

@@ -82,7 +82,14 @@ class TerrainSource(Source):
         for name in grids:
             if (grid := getattr(old, name)).any():
                 grids[name] = interpolate_axis(interpolate_axis(grid, down, 0, old.tiles), across, 1, old.tiles)
-        labels = np.broadcast_to(np.uint8(0), height.shape)  # no export reads them
+        labels = old.labels[
+            np.ix_(
+                *(
+                    np.rint(axis).astype(int).clip(0, side - 1)
+                    for axis, side in zip((down, across), old.labels.shape, strict=True)
+                )
+            )
+        ]
         return replace(old, cell_size=max(self.extent) / cells, height=height, labels=labels, outputs={}, **grids)
 
     def obstacles(self, terrain: Terrain) -> tuple[Floats, Ints]:

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 from scipy import fft, sparse
 
-from ..files.heightmaps import read_heightmap
-from ..files.heightmaps.heightmap import DEFAULT_RELIEF, scale_to_relief
+from ..files.heightmaps.heightmap import DEFAULT_RELIEF, Heightmap, scale_to_relief
+from ..files.heightmaps.raster import Part
+from ..files.heightmaps.reader import read_part
 from ..grid.filters import fill_from_nearest
 from ..grid.sample_grid import SampleGrid
 from ..recipe import Recipe
@@ -18,6 +19,7 @@ from ..util.arrays import Doubles, Floats
 from ..util.errors import InputError
 from .raster import NO_SURFACE, top_surface
 
+_MAX_SAMPLES = 6000**2  # a larger heightmap is cut to the domain, and averaged down to so many
 _SIZE_TOLERANCE = 1.02  # the ratio within which a heightmap counts as the size of the domain
 
 
@@ -46,22 +48,26 @@ class HeightmapBedrock:
     def from_recipe(cls, recipe: Recipe) -> "HeightmapBedrock":
         """Read the recipe's heightmap, centre it on the domain, and warn if their sizes differ."""
         ground, extent, log = recipe.ground, recipe.domain.extent, logging.getLogger("sandsea")
-        heightmap = read_heightmap(Path(ground.heightmap))
+        heightmap = read_ground(recipe)
         values = heightmap.filled()
         rows, columns = values.shape
-        cell = (ground.cell_size,) * 2 if ground.cell_size != AUTO else heightmap.cell
+        cell = heightmap.cell if ground.cell_size == AUTO else np.multiply(heightmap.stride, ground.cell_size).tolist()
         east, north = extent if cell is None else (columns * cell[0], rows * cell[1])
         if ground.height_range != AUTO or not heightmap.in_metres:
             relief = DEFAULT_RELIEF * max(east, north) if ground.height_range == AUTO else ground.height_range
             values = scale_to_relief(values, relief)
         for note in heightmap.notes:
             log.warning(note)
-        if (ratios := np.divide((east, north), extent)).max() > _SIZE_TOLERANCE or ratios.min() < 1 / _SIZE_TOLERANCE:
+        full = np.divide((heightmap.whole_shape or values.shape)[::-1], heightmap.stride) * (
+            east / columns,
+            north / rows,
+        )
+        if (ratios := full / extent).max() > _SIZE_TOLERANCE or ratios.min() < 1 / _SIZE_TOLERANCE:
             consequence = (
                 "its edges carry on level" if ratios.min() < 1 / _SIZE_TOLERANCE else "only its middle is used"
             )
             log.warning(
-                f"{Path(ground.heightmap).name} is {east:.0f} x {north:.0f} m and the domain {extent[0]:.0f} x "
+                f"{Path(ground.heightmap).name} is {full[0]:.0f} x {full[1]:.0f} m and the domain {extent[0]:.0f} x "
                 f"{extent[1]:.0f} m, so {consequence}. To make them agree, set domain.size or ground.cell_size."
             )
         return cls(values, SampleGrid((rows, columns), (north / rows, east / columns)))
@@ -76,6 +82,14 @@ class HeightmapBedrock:
 
 
 Bedrock = MeshBedrock | HeightmapBedrock
+
+
+def read_ground(recipe: Recipe) -> Heightmap:
+    """Read as much of a recipe's heightmap as its domain needs."""
+    ground = recipe.ground
+    extent = recipe.domain.extent if ground.height_range == AUTO else None  # a range is that of the whole file
+    cell = None if ground.cell_size == AUTO else (ground.cell_size, ground.cell_size)
+    return read_part(Path(ground.heightmap), Part(_MAX_SAMPLES, extent, cell))
 
 
 def _cubic_weights(positions: Doubles, count: int, stride: float) -> sparse.csr_array:

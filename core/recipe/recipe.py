@@ -196,10 +196,14 @@ def _scale_value(value: Any, factor: float, parameter: Parameter, digits: int) -
 
 def _heightmap_extent(values: Mapping[str, Any]) -> tuple[float, float]:
     """Return the heightmap's size in metres, east and north. One that has no scale spans the domain."""
-    from ..files.heightmaps import read_heightmap
+    from ..files.heightmaps.reader import read_overview
 
-    heightmap, size = read_heightmap(Path(values["ground.heightmap"])), values["domain.size"]
+    heightmap, size = read_overview(Path(values["ground.heightmap"])), values["domain.size"]
     (rows, columns), longest = heightmap.values.shape, max(size) if isinstance(size, tuple) else size
-    cell = heightmap.cell if values["ground.cell_size"] == AUTO else (values["ground.cell_size"],) * 2
+    cell = (
+        heightmap.cell
+        if values["ground.cell_size"] == AUTO
+        else [values["ground.cell_size"] * n for n in heightmap.stride]
+    )
     east, north = cell or (longest / max(rows, columns),) * 2
     return columns * east, rows * north

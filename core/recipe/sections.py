@@ -204,9 +204,7 @@ class Ground:
         "How clearly the floors show old cross-strata, hummocks and streamers of sand, in the flux model; 0 for none",
         format_1=0.0,
     )
-    heightmap: str = parameter(
-        "", "File of ground heights, relative to the recipe: PNG, EXR, GeoTIFF, ESRI ASCII or RAW"
-    )
+    heightmap: str = parameter("", "File of ground heights, relative to the recipe, such as a GeoTIFF, PNG, EXR or RAW")
     cell_size: FloatOrAuto = parameter(
         AUTO,
         "Distance between the heightmap's samples; auto takes the file's own, or else stretches it over the domain",

@@ -1,4 +1,4 @@
-"""Reads heightmaps: PNG, EXR, TIFF and GeoTIFF, ESRI ASCII and RAW.
+"""Reads heightmaps: pictures, RAW and ESRI ASCII grids, and through GDAL the formats of surveys.
 
 `reader` detects the format, that format's module reads a `Raster`, and `scaling` turns it into a `Heightmap`.
 The limits of the heuristics in this package are tuned, unless a comment gives their source.

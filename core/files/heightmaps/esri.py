@@ -1,4 +1,7 @@
-"""Reads ESRI ASCII grids, also as spreadsheets and localised versions of Windows save them."""
+"""Reads ESRI ASCII grids, also as spreadsheets and localised versions of Windows save them.
+
+GDAL refuses those, and reads a stray word as zero, so only the georeference is left to it.
+"""
 
 import itertools
 import math
@@ -10,8 +13,9 @@ import numpy as np
 
 from ...util.arrays import Floats
 from ...util.errors import InputError
-from ...util.text import detect_encoding, read_text
-from .raster import FOOT, SURVEY_FOOT, Raster, check_size, degrees_to_metres, feet_note, mercator_scale
+from ...util.text import detect_encoding
+from .georeference import apply_sidecars
+from .raster import Raster, check_size
 
 _KEYS = r"ncols|nrows|[xy]ll(?:corner|center|centre)|cell_?size|[xy]dim|d[xy]|no_?data(?:[_ ]?value)?"
 _ENTRY = re.compile(rf"""[\s"',;|]*({_KEYS})(?![a-z_])[\s"',;:=|]*(.*?)[\s"',;|]*""", re.IGNORECASE)
@@ -23,8 +27,6 @@ _PLAIN_CHARACTERS = str.maketrans({"\u2212": "-", "\xa0": " ", "\ufeff": None, "
 _MAX_HEADER_LINE = 2000  # characters
 
 Lines = Iterator[tuple[int, str]]
-
-_MAX_CELL_DEGREES = 0.1  # in a grid with no .prj, a larger cell size is taken for metres
 
 
 def is_esri(start: bytes) -> bool:
@@ -42,7 +44,7 @@ def read_esri(path: Path, start: bytes) -> Raster:
         except UnicodeError:
             raise InputError(f"{path} is not a text file, or is damaged. Save it as plain text in UTF-8.") from None
     with np.errstate(over="ignore"):
-        raster = Raster(values, values == np.float32(header.get("nodata", math.nan)), unit=1.0)
+        raster = Raster(values, values == np.float32(header.get("nodata", math.nan)))
     _georeference(raster, header, path)
     return raster
 
@@ -117,40 +119,17 @@ def _parse_number(word: str, line: int, path: Path) -> float:
 
 def _georeference(raster: Raster, header: dict[str, float], path: Path) -> None:
     """Set the raster's cell size and height unit, from the header and the .prj file beside the grid."""
+    from rasterio.transform import Affine
+
     side = header.get("cellsize", header.get("dx", header.get("dy")))
     if side is None:
+        raster.unit = 1.0
         return
-    cell = header.get("dx", side), header.get("dy", side)
-    if not all(0 < length < math.inf for length in cell):
+    east, north = header.get("dx", side), header.get("dy", side)
+    if not all(0 < length < math.inf for length in (east, north)):
         raise InputError(f"The cell size in the header of {path} must be a number above zero.")
-    northing = header.get("yllcorner", header.get("yllcenter", 0.0)) + cell[1] * len(raster.data) / 2
-    prj_files = [other for other in (path.with_suffix(".prj"), path.with_suffix(".PRJ")) if other.is_file()]
-    system = read_text(prj_files[0]).upper().strip() if prj_files else ""
-    if re.match(r"\s*(GEOGC|GEODC|PROJECTION\s+GEOGRAPHIC)", system):
-        raster.cell = degrees_to_metres(path, cell, northing)
-    elif not system and _looks_like_degrees(raster, cell, northing):
-        raster.cell = degrees_to_metres(path, cell, northing)
-        raster.notes.append(f"{path.name} has no .prj file, and its cell size of {side:g} is taken for degrees.")
-    elif re.search(r"(PSEUDO|WEB).MERCATOR", system):
-        raster.cell = cell[0] * mercator_scale(northing), cell[1] * mercator_scale(northing)
-    else:
-        horizontal, *vertical = re.split(r"VERT_?C|ZUNITS(?!\s+NO)", system, maxsplit=1)
-        raster.cell = cell[0] * _metres_per_unit(horizontal), cell[1] * _metres_per_unit(horizontal)
-        raster.unit = _metres_per_unit(vertical[0] if vertical else horizontal)
-        if raster.unit != 1 and not vertical:
-            raster.notes.append(feet_note(path))
-
-
-def _metres_per_unit(system: str) -> float:
-    """Return the length unit, in metres, of a coordinate system as a .prj file words it."""
-    if not re.search(r'UNIT\["[^"]*(FOOT|FEET)|(^|UNITS)\s+FEET', system):
-        return 1.0
-    return SURVEY_FOOT if "0.3048006" in system else FOOT
-
-
-def _looks_like_degrees(raster: Raster, cell: tuple[float, float], latitude: float) -> bool:
-    """Return whether the grid, read as metres, would be taller than it is wide. A scan of a sand tray is not."""
-    if max(cell) > _MAX_CELL_DEGREES or not abs(latitude) < 90:
-        return False
-    known = raster.data[np.isfinite(raster.data) & ~np.asarray(raster.missing)]
-    return known.size > 0 and float(known.max()) - float(known.min()) > max(cell) * max(raster.data.shape)
+    west, south = (
+        header.get(f"{axis}llcorner", header.get(f"{axis}llcenter", step / 2) - step / 2)
+        for axis, step in (("x", east), ("y", north))
+    )
+    apply_sidecars(raster, path, Affine(east, 0, west, 0, -north, south + north * len(raster.data)))

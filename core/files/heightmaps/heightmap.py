@@ -14,6 +14,16 @@ _OVER_RELAXATION = 1.8  # carries a correction far
 _PLAIN_SWEEPS = 3  # the last ones, which smooth what over-relaxation leaves
 
 
+@dataclass(frozen=True)
+class MapPlace:
+    """Where a grid lies, in the units of its map."""
+
+    wkt: str  # of the map's coordinate system; empty if that is unknown
+    centre: tuple[float, float]
+    east_step: tuple[float, float]  # from one column to the next
+    north_step: tuple[float, float]  # from one row to the one above
+
+
 @dataclass(frozen=True, eq=False)
 class Heightmap:
     """A grid of heights. `values` is `[row, column]`, row 0 north and column 0 west, and NaN where there is no data."""
@@ -22,6 +32,9 @@ class Heightmap:
     cell: tuple[float, float] | None  # metres east and north between samples, if the file says
     in_metres: bool  # otherwise the values run from 0 to 1 over the range of the file's type
     notes: tuple[str, ...] = ()  # warnings, as sentences
+    place: MapPlace | None = None  # its steps are those of the file's own samples
+    stride: tuple[float, float] = (1, 1)  # the file's samples in each of these, east and north
+    whole_shape: tuple[int, ...] | None = None  # the file's rows and columns, if these are only a part
 
     def filled(self) -> Floats:
         """Return a copy of the values, with a smooth surface across the cells that have no data."""

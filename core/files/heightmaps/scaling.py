@@ -15,8 +15,22 @@ from .raster import Raster
 _OVERSHOOT = 0.05  # resampling carries a picture's values a little beyond 0 and 1
 _MAX_LENGTH = 1e7  # m from zero: more than any planet's radius on which dunes are known
 _FILL_VALUE = 1e30  # programs mark gaps with a float type's extremes, and do not always say so
-_VOIDS = (-99999, -32768, -32767, -9999)  # and surveys with these
-_VOID_GAP = 1000  # such a value is a gap if all the ground lies this far above it
+_VOIDS = (
+    -1e10,
+    -999999,
+    -99999,
+    -32768,
+    -32767,
+    -10000,
+    -9999,
+    -999,
+    9999,
+    32767,
+    65535,
+    99999,
+)  # and surveys with these
+_VOID_GAP = 1000  # such a value is a gap if all the ground lies this far above or below it
+_COLLAR_GAP = 30  # and zeros that reach the edge, if it lies this far above them
 
 # For the warnings of terraces: heights stored so coarsely that slopes become steps.
 _MAX_SAMPLED = 1_000_000  # samples
@@ -43,7 +57,7 @@ def to_heightmap(raster: Raster, path: Path) -> Heightmap:
         raster.notes += _survey_terrace_notes(path, known, raster.unit, cell)
     else:
         raster.notes += _picture_terrace_notes(path, known)
-        if sidecar := _read_sidecar(path, data.shape):
+        if sidecar := _read_sidecar(path, raster.whole_shape or data.shape):
             (lowest, highest, cell), in_metres = sidecar, True
             if data.dtype.kind != "f":
                 scale, offset = scale * (highest - lowest), lowest
@@ -53,7 +67,9 @@ def to_heightmap(raster: Raster, path: Path) -> Heightmap:
         )
     if cell is not None and not all(1e-9 < side < _MAX_LENGTH for side in cell):
         raise InputError(f"{path} has cells of {cell[0]:g} x {cell[1]:g} m. Mend its georeference.")
-    return Heightmap(_apply_scale(data, missing, scale, offset), cell, in_metres, tuple(raster.notes))
+    cell = cell and (cell[0] * raster.stride[0], cell[1] * raster.stride[1])
+    values = _apply_scale(data, missing, scale, offset)
+    return Heightmap(values, cell, in_metres, tuple(raster.notes), raster.place, raster.stride, raster.whole_shape)
 
 
 def _no_data_mask(raster: Raster, path: Path) -> Mask:
@@ -62,13 +78,26 @@ def _no_data_mask(raster: Raster, path: Path) -> Mask:
     missing = np.zeros(data.shape, bool) if raster.missing is None else raster.missing
     if data.dtype.kind == "f":
         missing = missing | np.isnan(data) | (np.isfinite(data) & ((data > _FILL_VALUE) | (data < -_FILL_VALUE)))
-    if data.dtype.kind == "u" or missing.all() or (raster.unit is None and data.dtype.kind != "f"):
+    if raster.unit is None and data.dtype.kind != "f":
         return missing
-    lowest = float(data[~missing].min())
-    if lowest in _VOIDS and not (~missing & (data > lowest) & (data < lowest + _VOID_GAP)).any():
-        raster.notes.append(f"{path.name} does not declare {lowest:g} as its no-data value, but it is taken for that.")
-        return missing | (data == lowest)
+    for extreme in (np.min, np.max, np.min):  # a collar of zeros may lie above a void
+        if not missing.all() and _is_void(value := float(extreme(data[~missing])), data, missing):
+            raster.notes.append(
+                f"{path.name} does not declare {value:g} as its no-data value, but it is taken for that."
+            )
+            missing = missing | (data == value)
     return missing
+
+
+def _is_void(value: float, data: np.ndarray, missing: Mask) -> bool:
+    """Return whether the lowest or highest value of a grid marks gaps: it is customary, and far from all others."""
+    if value not in (0, *_VOIDS):
+        return False
+    others = data[~missing & (data != value)]
+    if value:
+        return not (np.abs(others.astype(np.float32) - value) < _VOID_GAP).any()
+    at_edge = any((side == 0).any() for side in (data[0], data[-1], data[:, 0], data[:, -1]))
+    return bool(at_edge and others.size and np.ptp(others) and np.abs(others.astype(np.float32)).min() > _COLLAR_GAP)
 
 
 def _scale_and_offset(raster: Raster, known: np.ndarray) -> tuple[float, float, bool]:

@@ -39,7 +39,11 @@ def write_geotiff(path, data, scale=(2, 3), north=0, matrix=None, keys=(), no_da
         tags.append((34264, "d", 16, [*matrix[:2], 0, 0, *matrix[2:], 0, north, 0, 0, 0, 0, 0, 0, 0, 1]))
     else:
         tags += [(33550, "d", 3, (*scale, 0)), (33922, "d", 6, (0, 0, 0, 0, north, 0))]
-    tags += [(code, "s", 0, text) for code, text in ((42113, no_data), (42112, metadata)) if text]
+    tags += [
+        (code, "s", 0, text)
+        for code, text in ((42113, no_data), (42112, metadata and f"<GDALMetadata>{metadata}</GDALMetadata>"))
+        if text
+    ]
     tifffile.imwrite(path, data, extratags=tags, **options)
     return path
 
@@ -67,7 +71,7 @@ def specimens(tmp_path_factory):
 
 
 def test_importing_the_reader_loads_no_heavy_library(python):
-    heavy = "{'scipy', 'numba', 'OpenImageIO', 'tifffile'}"
+    heavy = "{'scipy', 'numba', 'OpenImageIO', 'rasterio', 'h5py'}"
     assert (
         python("-c", f"import sys, sandsea.core.files.heightmaps; print({heavy} & set(sys.modules))").stdout
         == "set()\n"
