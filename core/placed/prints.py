@@ -110,7 +110,7 @@ def _pit(x: Doubles, y: Doubles, lumps: Doubles, kind: str) -> tuple[Doubles, Do
         outline = np.hypot(np.maximum(np.abs(x) - 0.085, 0), y + 0.08 * x) - 0.092 - 0.07 * x
         floor = -0.036 - 0.016 * _ease(x, 0.0, 0.07) + 0.014 * np.exp(-(((x + 0.01) / 0.04) ** 2))
     rim = (
-        (0.008 if kind == "camel" else 0.014)
+        (0.008 if kind == "camel" else 0.012)
         * (1 - 3 * x + 0.35 * lumps * _ease(outline, -0.04, 0.0))
         * np.exp(-((np.maximum(outline, 0) / 0.055) ** 1.5))
     )

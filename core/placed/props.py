@@ -114,9 +114,9 @@ def _burial_remarks(surface: WorkingSurface, prop: PropMesh, share: float, level
             "way. Move it up or down."
         )
     elif abs(rise := level - level_before) > _MAX_MOUND * height:
-        yield f"The sand had to {'rise' if rise > 0 else 'sink'} {abs(rise):.3g} m to reach {prop.name}. Move it nearer."
+        yield f"The sand had to {'rise' if rise > 0 else 'sink'} {abs(rise):.3g} m to {prop.name}. Move it nearer."
     if math.dist(low[:2], high[:2]) < _MIN_CELLS * cell:
-        yield f"Cells of {cell:.2g} m are too coarse for a drift round {prop.name}. Lower the size, or raise the resolution."
+        yield f"Cells of {cell:.2g} m are too coarse for a drift round {prop.name}. Raise the resolution."
 
 
 def _touching_groups(props: Sequence[PropMesh]) -> list[Floats]:

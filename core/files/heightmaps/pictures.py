@@ -93,7 +93,7 @@ def to_grey(colours: list[np.ndarray], coloured: bool, path: Path) -> Raster:
         return Raster(first)
     if len(colours) == 2 or not coloured:
         return Raster(first, notes=[f"{path.name} has several bands, and the first is taken for height."])
-    if first.dtype == np.uint8 and (tile := _decode_tile(*colours, path)):
+    if first.dtype == np.uint8 and (tile := _decode_tile(colours, path)):
         return tile
     with np.errstate(invalid="ignore", over="ignore"):
         grey = np.stack(colours, axis=-1) @ np.array(_LUMINANCE, np.float32)
@@ -101,11 +101,12 @@ def to_grey(colours: list[np.ndarray], coloured: bool, path: Path) -> Raster:
     return Raster((grey if first.dtype.kind == "f" else np.rint(grey)).astype(first.dtype), notes=[note])
 
 
-def _decode_tile(red: np.ndarray, green: np.ndarray, blue: np.ndarray, path: Path) -> Raster | None:
+def _decode_tile(colours: list[np.ndarray], path: Path) -> Raster | None:
     """Return the heights of a picture whose channels are the digits of one number, or None for any other.
 
     Digits show by their carries: where one channel wraps round, the one above it steps the other way.
     """
+    red, green, blue = colours
     steps = [np.diff(channel[:: len(channel) // 512 + 1].astype(np.int16)) for channel in (red, green, blue)]
     wraps = [
         np.sign(lower[np.abs(lower) > 192] * upper[np.abs(lower) > 192]) for upper, lower in (steps[:2], steps[1:])

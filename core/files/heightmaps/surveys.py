@@ -56,7 +56,7 @@ def _height_variable(dataset: Any, path: Path) -> str:
 
 
 def _read_dataset(dataset: Any, path: Path, part: Part) -> Raster:
-    check_size(path, *dataset.shape, is_read_in_part=part.is_limited)
+    check_size(path, dataset.height, dataset.width, is_read_in_part=part.is_limited)
     if "complex" in dataset.dtypes[0] or dataset.dtypes[0].endswith("int64"):
         raise InputError(f"{path} holds numbers of the type {dataset.dtypes[0]}. Save its heights as 32-bit floats.")
     transform, crs = read_sidecars(

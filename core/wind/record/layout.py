@@ -75,7 +75,7 @@ def _count_cell_values(cell: str) -> int:
     if parse_number(cell) is not None or _DATETIME.fullmatch(cell):
         return 1
     reading = parse_cell(cell)
-    return 0 if reading is NO_READING else max(reading.has_speed + reading.has_direction, 1)
+    return 0 if reading is NO_READING or reading.share >= 0 else max(reading.has_speed + reading.has_direction, 1)
 
 
 @dataclass(frozen=True)

@@ -169,6 +169,7 @@ class Reading(NamedTuple):
     degrees: float = math.nan
     compass: str = ""  # compass letters
     calm: bool = False
+    share: float = math.nan  # a number with a per cent sign
 
     @property
     def has_speed(self) -> bool:
@@ -216,6 +217,8 @@ def parse_cell(cell: str) -> Reading:
     text = fold_text(cell).strip("'\"=")
     if (value := parse_number(text)) is not None:
         return Reading(speed=value, degrees=value)
+    if text.endswith("%") and (value := parse_number(text[:-1])) is not None:
+        return Reading(share=value)
     if match := _ISD.fullmatch(text):
         return _parse_isd(*match.groups())
     # A report has no separators in it; if it seems to, this is several cells, wrongly split.

@@ -20,7 +20,7 @@ from .notation import Unit, parse_unit_option
 from .notes import UNIT_OPTION, Notes, columns_option
 from .reanalysis import is_netcdf, reanalysis_lines
 from .record import Record
-from .roses import as_long_rose, frequency_column, with_calms
+from .roses import as_long_rose, frequencies, frequency_column, with_calms
 from .selection import STANDARD_HEIGHT, find_candidates, select_columns
 from .source import read_lines
 from .table_cells import TableCells, read_cells
@@ -99,7 +99,7 @@ def _read_table(path: Path, lines: Iterator[str], option: ColumnsOption, notes: 
     if first == second and not any(cell.has_speed and cell.has_direction for cell in cells[first.index].readings):
         raise InputError(f"The wind needs two columns, not {first.label} twice. Give {columns_option()}.")
     wind = {role: cells[column.index] for role, column in chosen.items()}
-    return _Table(layout, columns, chosen, wind, cells[weights.index].numbers if weights else None)
+    return _Table(layout, columns, chosen, wind, frequencies(cells[weights.index], weights) if weights else None)
 
 
 def _require_layout(path: Path, head: list[str], option: ColumnsOption) -> Layout:
@@ -160,4 +160,5 @@ def _note_rows(speed: Doubles, used: int, table: _Table, notes: Notes) -> None:
         where = " and ".join(column.label for column in table.chosen.values())
         raise InputError(f"No row has a wind in {where}: {reasons}. To read others, give {columns_option()}.")
     sentence = f"Used {used:,} rows and dropped {dropped:,}{f': {reasons}' if dropped else ''}."
-    (notes.warn if dropped > _DROPPED_WARNING_SHARE * speed.size else notes.info)(sentence)
+    tolerated = _DROPPED_WARNING_SHARE * speed.size if table.frequency is None else 0  # a rose has no rows to spare
+    (notes.warn if dropped > tolerated else notes.info)(sentence)

@@ -12,6 +12,7 @@ from .columns import Column
 from .layout import GAP, HEAD_LINES, SPACE, Layout, Row, split_line
 from .notation import parse_cell, parse_class, parse_number, search_unit, to_words
 from .notes import Notes
+from .table_cells import TableCells
 
 _FREQUENCY = re.compile(
     r".*\b(?:freq\w*|frecuencia|haufigkeit|occurrences?)\b.*|(?:percent\w*|pct|prob|probability|share"
@@ -28,6 +29,13 @@ def frequency_column(columns: list[Column], layout: Layout) -> Column | None:
         re.match(r"(time|date|year|day)", to_words(column.name)) for column in columns
     )
     return None if has_times else next((each for each in columns if _FREQUENCY.fullmatch(to_words(each.name))), None)
+
+
+def frequencies(cells: TableCells, column: Column) -> Doubles:
+    """Return a rose's frequencies, NaN where one is missing."""
+    if not np.isfinite(values := cells.values(reading.share for reading in cells.readings)).any():
+        raise InputError(f"The frequencies in {column.label} are not numbers. Fill that column in, or remove it.")
+    return values
 
 
 def with_calms(frequency: Doubles, path: Path, notes: Notes) -> Doubles:
@@ -59,12 +67,11 @@ def as_long_rose(head: list[str]) -> list[str]:
 
 def _unfold(matrix: list[Row]) -> list[str]:
     """Return a line for each cell of a matrix whose rows are directions and whose columns are speeds, if it is one."""
-    speeds = {
-        index: speed for index, cell in enumerate(matrix[0]) if index and (speed := _class_speed(cell)) is not None
-    }
+    speeds = {index: speed for index, cell in enumerate(matrix[0]) if (speed := _class_speed(cell)) is not None}
     if sum(speed > 0 for speed in speeds.values()) < 2:
         return []
-    directions = [(direction, row) for row in matrix[1:] if (direction := _sector_direction(row[0]))]
+    labels = next(index for index, cell in enumerate([*matrix[0], ""]) if index not in speeds) % len(matrix[0])
+    directions = [(direction, row) for row in matrix[1:] if (direction := _sector_direction(row[labels]))]
     if len(directions) < max(_MIN_SECTORS, len(matrix) - 6):
         return []
     cells = (

@@ -1,7 +1,9 @@
 """Reading batch jobs, drawing their values, and refusing bad ones."""
 
+import itertools
 import re
 import statistics
+from types import SimpleNamespace
 
 import pytest
 from sandsea.cli import main
@@ -175,3 +177,10 @@ def test_a_dry_run_estimates_time_and_disk_and_writes_nothing(root, tmp_path, ca
 def test_the_manual_has_every_key(root):
     manual = (root / "docs" / "batch.md").read_text(encoding="utf-8")
     assert [key for key in JOB_PARAMETERS if f"| `{key}` |" not in manual] == []
+
+
+def test_a_long_dry_run_tells_a_log_how_far_it_is(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("sandsea.cli.batch.time", SimpleNamespace(monotonic=itertools.count(0, 0.4).__next__))
+    (tmp_path / "job.toml").write_text("count = 9")
+    assert main(["batch", str(tmp_path / "job.toml"), "-o", str(tmp_path / "out"), "--dry-run"]) == 0
+    assert "Checked 2 of 9 samples" in capsys.readouterr().err

@@ -17,7 +17,8 @@ def pressed(recipe, kind="footprints", age=0.0):
 @pytest.mark.parametrize(("kind", "pits"), [("footprints", 7), ("camel", 8), ("tyres", 2)])
 def test_a_fine_terrain_has_pits_with_rims_and_no_ripples_in_them(recipe, kind, pits):
     terrain, relief = pressed(recipe, kind)
-    assert ndimage.label(relief < -0.012)[1] == pytest.approx(pits, abs=kind != "tyres")
+    hollows = ndimage.binary_dilation(relief < -0.012, iterations=4)  # a heel and its toes count as one
+    assert ndimage.label(hollows)[1] == pytest.approx(pits, abs=kind != "tyres")
     assert -0.08 < relief.min() < -0.025
     assert 0.008 < relief.max() < 0.05
     assert np.percentile(terrain.outputs["shelter"][relief < -0.012], 10) > 0.9

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from sandsea.cli import main
 from sandsea.core import InputError, Recipe
+from sandsea.core.recipe.geometry import wind_contradiction
 from sandsea.core.wind.record import load_record
 from sandsea.core.wind.transport import Transport
 from scipy.io import netcdf_file
@@ -39,6 +40,8 @@ def test_a_rose_counts_each_row_by_its_frequency(tmp_path, capsys, name, factor)
     "text",
     [
         "Direction,0-10 kt,10-20 kt,20-30 kt\nN,5,0,0\nE,5,0,0\nS,5,0,0\nW,5,20,40\nTotal,20,20,40",
+        "20-30 kt,10-20 kt,0-10 kt,From\n0,0,5,N\n0,0,5,E\n0,0,5,S\n40,20,5,W",
+        "direction,speed (kt),frequency\nN,5,5 %\nE,5,5 %\nS,5,5 %\nW,5,5 %\nW,15,20 %\nW,25,40 %",
         "Speed (knots);N;E;S;W\n0-10;5,0;5;5;5\n10-20;0;0;0;20\n20-30;0;0;0;40",
         "# Wind speed in knots\nDirection,Calm, 0.0 10.0,10.0 20.0,20.0 30.0\n"
         "315-045,20,5,0,0\n045-135,,5,0,0\n135-225,,5,0,0\n225-315,,5,20,40",
@@ -121,3 +124,9 @@ def test_endless_blank_lines_and_endless_keys_are_refused_for_what_they_are(tmp_
     for part in ("a", '"a"', " 'a' "):
         with pytest.raises(InputError, match="nested too deeply"):
             Recipe.from_toml(".".join([part] * 30_000) + " = 1")
+
+
+def test_two_opposed_winds_get_a_remark_under_transverse_ridges(tmp_path):
+    read(tmp_path, "speed (m/s),direction\n" + "10,350\n10,215\n" * 50)
+    recipe = Recipe.preset("transverse").replace({"wind.record": str(tmp_path / "wind.csv")})
+    assert "build linear dunes" in wind_contradiction(recipe)
