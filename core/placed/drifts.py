@@ -17,6 +17,7 @@ from .window import Window
 
 _MAX_SCALE = 2.0  # m. A drift's scale is the prop's half width or its height, whichever is less
 _WAKE, _UPWIND = 9.0, 5.0  # scales behind the prop, and in front of it and beside it
+_MIN_SCALE = 0.2  # cells of the terrain, below which a drift would not show
 _CUTS = (0.03, 0.12, 0.25)  # of a prop's height above the sand: the levels at which it stands in the wind
 _CELLS = 48  # across a prop, unless it is large
 _TAIL_FLANK, _TAIL_DESCENT, _MAX_TAIL = 0.5, 0.065, 0.42  # gradients, and scales
@@ -47,7 +48,7 @@ def add_drift(surface: WorkingSurface, triangles: Floats) -> None:
     to_wind = np.array([[east, -north, 0], [north, east, 0], [0, 0, 1]])
     turned = (above_sand(surface, triangles) - centre) @ to_wind
     half, height = np.abs(turned[..., :2]).max(axis=(0, 1)), float(turned[..., 2].max())
-    if (limit := min(half.max(), height, _MAX_SCALE)) <= 0:
+    if (limit := min(half.max(), height, _MAX_SCALE)) < _MIN_SCALE * surface.terrain.cell_size:
         return
     cell = max(min(2 * half.max() / _CELLS, limit / 8), half.max() / 300)
     rows, columns = (

@@ -138,9 +138,10 @@ def is_smooth(graph: Graph) -> Socket:
 
 
 def _on_brink(graph: Graph) -> Socket:
-    """Return 1 at the vertices of sharp edges in deep sand."""
+    """Return 1 at the vertices of sharp edges in deep sand, other than those of prints and drifts."""
     deep = graph.smoothstep(get_attribute(graph, "sand"), 0.3, 1.2)
-    return graph.product(get_attribute(graph, "sharp_edge", "BOOLEAN"), deep)
+    is_exposed = graph.math("LESS_THAN", get_attribute(graph, "shelter"), 0.2)
+    return graph.product(get_attribute(graph, "sharp_edge", "BOOLEAN"), deep, is_exposed)
 
 
 def _sideways(graph: Graph, length: float, size: Socket) -> Socket:

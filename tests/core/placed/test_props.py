@@ -143,3 +143,7 @@ def test_a_quad_with_backward_indices_is_two_triangles(tmp_path):
         [[0, 0, 0], [1, 0, 0], [1, 1, 0]],
         [[0, 0, 0], [1, 1, 0], [0, 1, 0]],
     ]
+
+
+def test_a_prop_far_smaller_than_a_cell_leaves_the_sand_as_it_is(sheet):
+    assert np.array_equal(add_placed(sheet(), [PropMesh("grain", ring(0, 1e-4, 2))]).height, sheet().height)
