@@ -1,6 +1,5 @@
 """Writes a terrain's heights, sand and labels as GeoTIFFs, for a GIS."""
 
-import json
 import logging
 from pathlib import Path
 from typing import Any
@@ -67,6 +66,4 @@ def _place_on_map(terrain: Terrain, recipe: Recipe) -> dict[str, Any]:
     )
     (a, d), (b, e), (x, y) = place.east_step, place.north_step, place.centre
     crs = CRS.from_wkt(place.wkt) if place.wkt else None
-    if crs and (parts := crs.to_dict(projjson=True).get("components")):  # the heights are now in metres
-        crs = CRS.from_user_input(json.dumps(parts[0]))
     return {"transform": Affine(a / east, b / north, x, d / east, e / north, y) * to_metres, "crs": crs}

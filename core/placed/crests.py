@@ -94,9 +94,8 @@ class _Dune:
         self._edge = edge.astype(np.float32)
         self._floor = self._find_floor(height[window.cells], ground[window.cells])
         self.summits = window.values_at(self._floor, line.points) + line.heights
-        horns = np.abs(
-            np.arange(len(line.points)) - np.arange(len(line.points)).clip(*np.flatnonzero(line.is_drawn)[[0, -1]])
-        )
+        numbers, (first, last) = np.arange(len(line.points)), np.flatnonzero(line.is_drawn)[[0, -1]]
+        horns = numbers - numbers.clip(first, last)  # samples beyond the drawn ends
         sunk = self.summits - _HORN_SINKING * line.height * horns**2  # so that the horns are round
         self._lee = window.cones(
             _segments(line.points, sunk, 1.2 * line.heights + 0.6 * line.height), self._wind, (self._run,) * 3

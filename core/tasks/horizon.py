@@ -25,12 +25,12 @@ def horizon_tile(terrain: Terrain, plain: Terrain | None) -> Terrain | None:
     """Return the `plain` terrain with the edges of `terrain`, or None if the horizon has no copies.
 
     Unless it is given, the plain one is generated from the recipe without what that places. The lattice model is
-    too slow to run twice.
+    too slow to run twice, and a terrain file may have outlived its heightmap.
     """
     recipe = terrain.recipe
-    if not is_repeated(terrain.tiles, terrain.extent) or recipe.ground.heightmap:
+    if not is_repeated(terrain.tiles, terrain.extent):
         return None
-    if plain is None and recipe.evolution.model != "lattice":
+    if plain is None and recipe.evolution.model != "lattice" and not recipe.ground.heightmap:
         with capture_warnings():  # the terrain has given them
             plain = run(recipe.replace(_PLACED | {"evolution.years": AUTO}), lambda _stage, _fraction: None)
     if plain is None or plain.height.shape != terrain.height.shape:

@@ -83,7 +83,8 @@ def make_terrain(
             terrain = add_placed(plain, obstacles.props, with_crests=not resume)
         callbacks.progress("Making the mesh", 0.95)
         is_shaped = is_shaped or bed.obstacles is not None or (resume and bool(recipe.crests))
-        horizon = horizon_tile(terrain, None if is_shaped else plain) if is_shaped or terrain is not plain else None
+        needs_tile = (is_shaped or terrain is not plain) and scenery.ground is None
+        horizon = horizon_tile(terrain, None if is_shaped else plain) if needs_tile else None
         result = terrain_result(terrain, scenery.ground is not None, horizon)
     return dataclasses.replace(
         result,

@@ -1,6 +1,7 @@
 """Turns a grid's place on a map into true metres and north up, in any coordinate system that GDAL knows."""
 
 import cmath
+import json
 import math
 import re
 from dataclasses import dataclass
@@ -154,19 +155,16 @@ def georeference(path: Path, transform: Any, crs: Any, shape: tuple[int, int]) -
         unit, vertical = (crs.horizontal, crs.vertical) if crs else (1.0, None)
         return Georeference(transform, "", (along * unit, down * unit), unit, vertical, is_unitless=crs is None)
     description, centre = crs.to_dict(projjson=True), transform * (shape[1] / 2, shape[0] / 2)
-    is_geographic, unit = (
-        crs.is_geographic,
-        1.0 if crs.is_geographic else _axis_unit(description, "east", "north", "south", "west") or 1.0,
-    )
+    crs = _horizontal_part(description)
+    is_geographic = crs.is_geographic
+    unit = 1.0 if is_geographic else _axis_unit(description, "east", "north", "south", "west") or 1.0
     if is_geographic and not abs(centre[1]) < 90:
         raise InputError(f"{path} is in degrees, but lies at latitude {centre[1]:g}. Mend its coordinate system.")
     cell, convergence = (along * unit, down * unit), 0.0
     if steps := _steps_on_ground(crs, description, centre, [(a, d), (b, e), (0.0, down)]):
         true_cell, convergence = (abs(steps[0]), abs(steps[1])), 90 - math.degrees(cmath.phase(steps[2]))
-        if (
-            is_geographic
-            or max(abs(true / nominal - 1) for true, nominal in zip(true_cell, cell, strict=True)) > _MIN_STRETCH
-        ):
+        stretch = np.abs(np.divide(true_cell, cell) - 1).max()
+        if is_geographic or stretch > _MIN_STRETCH:
             cell = true_cell
     elif is_geographic:
         raise InputError(
@@ -175,6 +173,15 @@ def georeference(path: Path, transform: Any, crs: Any, shape: tuple[int, int]) -
     return Georeference(
         transform, crs.to_wkt(), cell, unit, _axis_unit(description, "up"), (convergence + 180) % 360 - 180
     )
+
+
+def _horizontal_part(description: dict[str, Any]) -> Any:
+    """Return a coordinate system without its heights, and without shifts of datum, which may name files to open."""
+    from rasterio.crs import CRS
+
+    while inner := description.get("source_crs") or description.get("components", [None])[0]:
+        description = inner
+    return CRS.from_user_input(json.dumps(description))
 
 
 def _steps_on_ground(

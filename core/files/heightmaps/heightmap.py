@@ -18,7 +18,7 @@ _PLAIN_SWEEPS = 3  # the last ones, which smooth what over-relaxation leaves
 class MapPlace:
     """Where a grid lies, in the units of its map."""
 
-    wkt: str  # of the map's coordinate system; empty if that is unknown
+    wkt: str  # of the map's horizontal coordinate system; empty if that is unknown
     centre: tuple[float, float]
     east_step: tuple[float, float]  # from one column to the next
     north_step: tuple[float, float]  # from one row to the one above
