@@ -30,6 +30,7 @@ try:
         live.jobs.tick()
         time.sleep(0.02)
     bpy.context.view_layer.update()
+    width = round(obj.dimensions.x)
     code = commands["sandsea"](["generate", "barchans", "-o", "out", "--set", "domain.size=300"])
     code += commands["sandsea"](["export", "out/terrain.npz", "--to", "geotiff", "--size", "64", "-o", "map"])
     obj.sandsea.ground_heightmap = "map/height.tif"
@@ -37,7 +38,7 @@ try:
         live.jobs.tick()
         time.sleep(0.02)
     import h5py
-    print("RESULT", round(obj.dimensions.x), code, "ground" in obj.data.attributes)
+    print("RESULT", width, code, "ground" in obj.data.attributes)
 finally:
     bpy.ops.preferences.addon_disable(module="bl_ext.user_default.sandsea")
 """

@@ -4,6 +4,8 @@ import logging
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..files import gdal
 from ..files.heightmaps.reader import read_overview
 from ..recipe import Recipe
@@ -66,4 +68,5 @@ def _place_on_map(terrain: Terrain, recipe: Recipe) -> dict[str, Any]:
     )
     (a, d), (b, e), (x, y) = place.east_step, place.north_step, place.centre
     crs = CRS.from_wkt(place.wkt) if place.wkt else None
-    return {"transform": Affine(a / east, b / north, x, d / east, e / north, y) * to_metres, "crs": crs}
+    to_map = np.array([[a / east, b / north, x], [d / east, e / north, y]]) @ np.reshape(to_metres[:], (3, 3))
+    return {"transform": Affine(*to_map.ravel()), "crs": crs}

@@ -114,7 +114,7 @@ class Georeference:
             raster.notes.append(f"{path.name} has no .prj file, and its cell size of {abs(a):g} is taken for degrees.")
         east, north = turn_north_up(raster, (a, d, b, e))
         raster.cell = mapping.cell[::-1] if self.is_swapped else mapping.cell
-        centre = self.transform * (whole[1] / 2, whole[0] / 2)
+        centre = _centre(self.transform, whole)
         raster.place = MapPlace(mapping.wkt, centre, (east.real, east.imag), (north.real, north.imag))
         if abs(rotation := math.degrees(cmath.phase(east))) > _MIN_ROTATION:
             raster.notes.append(
@@ -139,7 +139,7 @@ class Georeference:
 
     def _looks_like_degrees(self, raster: Raster, whole: tuple[int, int]) -> bool:
         """Return whether the grid, read as metres, would be taller than it is wide. A scan of a sand tray is not."""
-        if max(self.cell) > _MAX_CELL_DEGREES or not abs((self.transform * (whole[1] / 2, whole[0] / 2))[1]) < 90:
+        if max(self.cell) > _MAX_CELL_DEGREES or not abs(_centre(self.transform, whole)[1]) < 90:
             return False
         known = raster.data[np.isfinite(raster.data) & ~np.asarray(False if raster.missing is None else raster.missing)]
         return known.size > 0 and float(known.max()) - float(known.min()) > max(self.cell) * max(whole)
@@ -154,7 +154,7 @@ def georeference(path: Path, transform: Any, crs: Any, shape: tuple[int, int]) -
     if crs is None or isinstance(crs, BareUnits):
         unit, vertical = (crs.horizontal, crs.vertical) if crs else (1.0, None)
         return Georeference(transform, "", (along * unit, down * unit), unit, vertical, is_unitless=crs is None)
-    description, centre = crs.to_dict(projjson=True), transform * (shape[1] / 2, shape[0] / 2)
+    description, centre = crs.to_dict(projjson=True), _centre(transform, shape)
     crs = _horizontal_part(description)
     is_geographic = crs.is_geographic
     unit = 1.0 if is_geographic else _axis_unit(description, "east", "north", "south", "west") or 1.0
@@ -173,6 +173,11 @@ def georeference(path: Path, transform: Any, crs: Any, shape: tuple[int, int]) -
     return Georeference(
         transform, crs.to_wkt(), cell, unit, _axis_unit(description, "up"), (convergence + 180) % 360 - 180
     )
+
+
+def _centre(transform: Any, shape: tuple[int, int]) -> tuple[float, float]:
+    x, y = np.reshape(transform[:6], (2, 3)) @ (shape[1] / 2, shape[0] / 2, 1)
+    return float(x), float(y)
 
 
 def _horizontal_part(description: dict[str, Any]) -> Any:

@@ -272,7 +272,8 @@ def test_obstacles_whose_library_is_missing_are_named_and_the_dunes_stay(bpy, fi
 def test_an_obstacle_that_follows_the_field_does_not_keep_it_running(bpy, field, things, jobs, kind):
     house = tower(bpy, things, 0, 0)
     wrap = house.constraints.new("SHRINKWRAP") if kind == "constraints" else house.modifiers.new("Wrap", "SHRINKWRAP")
-    wrap.target = field
+    wrap.target, field.sandsea.ground_contact = field, "blocks"  # as a prop, a house so flattened would move no sand
+    jobs.pump()
     bpy.context.view_layer.update()
     field.sandsea.obstacle_collection, before = things, field.sandsea.fingerprint
     jobs.pump(lambda: field.sandsea.fingerprint != before)
