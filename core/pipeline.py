@@ -92,11 +92,11 @@ def diagnose(terrain: Terrain) -> Iterator[str]:
 
 def evolve(bed: Bed, recipe: Recipe, intervals: int, progress: Progress) -> Iterator[models.Model]:
     """Run the recipe's model on a bed, yielding it at the start and after each of `intervals` equal spans of time."""
-    model = models.start(bed, recipe)
+    model, years = models.start(bed, recipe), discretize(recipe).years
     yield model
-    for interval in range(intervals if discretize(recipe).years else 0):
+    for interval in range(intervals if years else 0):
         _report_evolution(progress, interval / intervals)
-        model.advance(discretize(recipe).years / intervals)
+        model.advance(years / intervals)
         yield model
 
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ..util.arrays import Doubles, Floats
 
@@ -38,6 +37,8 @@ class Relief:
     @classmethod
     def from_points(cls, position: Floats, sand: Floats, extent: Sequence[float], tiles: bool) -> "Relief":
         """Grid the vertices of a mesh, however it has been edited. Gaps take the nearest vertex's values."""
+        from scipy import ndimage  # enabling the add-on must not load it
+
         columns = max(round(math.sqrt(len(position) * extent[0] / extent[1])) - 2, 2)  # it has a border of vertices
         cell = extent[0] / columns
         rows = max(round(extent[1] / cell), 2)
@@ -53,6 +54,8 @@ class Relief:
 
     def sample(self, east: Doubles, north: Doubles, grid: Floats | None = None) -> Doubles:
         """Return the height, or another of the grids, at places in metres from the centre."""
+        from scipy import ndimage  # enabling the add-on must not load it
+
         rows, columns = self.height.shape
         cells = (rows - 1) / 2 - north / self.cell, (columns - 1) / 2 + east / self.cell
         mode = "grid-wrap" if self.tiles else "nearest"

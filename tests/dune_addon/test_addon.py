@@ -210,3 +210,13 @@ def test_a_renamed_bake_is_still_a_bake(bpy, field):
     assert edits.lost_on_rebuild(field) == ["the baked migration"]
     bpy.ops.sandsea.clear_bake()
     assert not field.modifiers
+
+
+def test_enabling_loads_no_heavy_library(python):
+    script = """
+import os, sys, bpy, sandsea
+sandsea.register()
+print(sorted({'numba', 'scipy', 'rasterio', 'h5py'} & set(sys.modules)), flush=True)
+os._exit(0)
+"""
+    assert python("-c", script).stdout.splitlines()[-1] == "[]"
